@@ -1,0 +1,87 @@
+import type { Args, Decoder, Encoder, Shape } from "../descriptor.ts";
+import { fail } from "../error.ts";
+import { siteOf } from "../fragment.ts";
+
+export function badValue(value: unknown, label: string, expected = "a value that SQL can hold"): never {
+  if (siteOf(value)) fail("invalid-fragment", `${label} is a fragment that the compiler could not trace`);
+  return fail("invalid-value", `${label} must be ${expected}, not ${value !== value ? "NaN" : typeof value}`);
+}
+
+export function badResult(column: string, expected: string): never {
+  return fail("invalid-result", `column ${column} does not hold ${expected}`);
+}
+
+export function unsafeInteger(column: string): never {
+  return fail("unsafe-integer", `${column} is past 2^53; choose bigint for it`);
+}
+
+/** The values for `count` positional placeholders. */
+export function positional(args: Args, count: number): Args {
+  return Array.isArray(args) && args.length === count
+    ? args
+    : fail("invalid-value", `expected an array of ${count} values`);
+}
+
+/** Lets null past an encoder or a decoder. */
+export function orNull(convert: Encoder): Encoder {
+  return (value, label) => (value === null ? null : convert(value, label));
+}
+
+/** Backs a query's claim that a column is never null. */
+export function notNull(raw: unknown, column: string): unknown {
+  return raw ?? badResult(column, "a value: it is NULL");
+}
+
+export function each(convert: Encoder): Encoder {
+  return (values, label) =>
+    Array.isArray(values) ? Array.from(values, (value) => convert(value, label)) : badValue(values, label, "an array");
+}
+
+/** Reads a number from a driver that gives every 64-bit integer as a bigint. */
+export const readNumber: Decoder<number> = (raw, column) => {
+  if (typeof raw === "number") return raw;
+  if (typeof raw !== "bigint") return badResult(column, "a number");
+  const number = Number(raw);
+  return Number.isSafeInteger(number) ? number : unsafeInteger(column);
+};
+
+/** Reads a number that the driver may have rounded. Past 2^63 it was a float all along. */
+export const readInteger: Decoder<number> = (raw, column) => {
+  if (typeof raw !== "number") return readNumber(raw, column);
+  const size = Math.abs(raw);
+  return size < 2 ** 53 || size > 2 ** 63 ? raw : unsafeInteger(column);
+};
+
+export const readBigint: Decoder<bigint> = (raw, column) => {
+  const whole =
+    typeof raw === "bigint" || Number.isSafeInteger(raw) || (typeof raw === "string" && /^-?\d+$/.test(raw));
+  return whole ? BigInt(raw as bigint) : badResult(column, "an exact integer");
+};
+
+export const readBytes: Decoder<Uint8Array> = (raw, column) => {
+  if (ArrayBuffer.isView(raw)) return new Uint8Array(raw.buffer, raw.byteOffset, raw.byteLength);
+  return raw && typeof raw === "object" ? new Uint8Array(raw as ArrayBuffer) : badResult(column, "bytes");
+};
+
+/** Reads a value of no known type. Only an integer that a number cannot hold stays a bigint. */
+export function readUnknown(raw: unknown): unknown {
+  if (typeof raw === "bigint") return Number.isSafeInteger(Number(raw)) ? Number(raw) : raw;
+  return raw && typeof raw === "object" ? readBytes(raw, "") : raw;
+}
+
+/** Decoders for rows whose columns come as `actual`, from ones that expect them as `expected`. */
+export function reordered(actual: readonly string[], expected: readonly string[], { row, tuple }: Shape): Shape {
+  const left: (string | undefined)[] = [...actual];
+  const positions = expected.map((name, position) => {
+    const index = left.indexOf(name);
+    left[index] = undefined;
+    // An engine may name an unaliased expression after text that the compiler has rewritten.
+    return index >= 0
+      ? index
+      : /^\w+$/.test(name)
+        ? badResult(name, "anything: the database has no such column")
+        : position;
+  });
+  const arrange = (raw: unknown[]): unknown[] => positions.map((index) => raw[index]);
+  return { row: (raw) => row!(arrange(raw)), tuple: (raw) => tuple!(arrange(raw)) };
+}

@@ -1,0 +1,77 @@
+import type { Decoder, Encoder } from "../descriptor.ts";
+import { siteOf } from "../fragment.ts";
+import { badResult, badValue, unsafeInteger } from "./common.ts";
+
+const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|(-?\d[\d.eE+-]*)/g;
+
+function parse(text: string, column: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    // The parser's message would quote the data.
+    return badResult(column, "JSON");
+  }
+}
+
+function toNumber(digits: string, column: string): number {
+  const number = Number(digits);
+  const rounded = !Number.isSafeInteger(number) && /^-?\d+$/.test(digits) && String(number) !== digits;
+  return rounded ? unsafeInteger(`an integer in column ${column}`) : number;
+}
+
+/** Parses JSON, and refuses an integer that parsing would round. */
+export const readJson: Decoder = (raw, column) => {
+  // A JSON column has numeric affinity in SQLite, so the document `1` comes back as a number.
+  if (typeof raw === "number")
+    return Number.isInteger(raw) && Math.abs(raw) >= 2 ** 53 && Math.abs(raw) <= 2 ** 63 ? unsafeInteger(column) : raw;
+  if (typeof raw === "bigint") return toNumber(String(raw), column);
+  if (typeof raw !== "string") return badResult(column, "JSON text");
+  if (/\d{16}/.test(raw)) {
+    for (const [, digits] of raw.matchAll(STRING_OR_NUMBER)) if (digits) toNumber(digits, column);
+  }
+  return parse(raw, column);
+};
+
+// Exact parsing turns each number into a string that starts with "n", and starts each real string with "s".
+const TOKEN = /("[^"\\]*(?:\\.[^"\\]*)*")(\s*:)?|-?\d[\d.eE+-]*/g;
+
+/** Parses JSON and keeps each number's digits. Every leaf must then go through `digits` or `plain`. */
+export const readExactJson: Decoder = (raw, column) =>
+  parse(
+    String(raw).replace(TOKEN, (token, text?: string, colon?: string) =>
+      colon ? token : text ? `"s${text.slice(1)}` : `"n${token}"`,
+    ),
+    column,
+  );
+
+/** A leaf of exactly parsed JSON, as the text of its number or string. */
+export function digits(leaf: unknown): unknown {
+  return typeof leaf === "string" ? leaf.slice(1) : leaf;
+}
+
+/** A part of exactly parsed JSON, as `readJson` would have given it. */
+export const plain: Decoder = (part, column) => {
+  if (typeof part === "string") return part[0] === "n" ? toNumber(part.slice(1), column) : part.slice(1);
+  if (Array.isArray(part)) return part.map((item) => plain(item, column));
+  return part && typeof part === "object" ? mapValues(part, (item) => plain(item, column)) : part;
+};
+
+export function mapValues(object: object, convert: (value: unknown) => unknown): object {
+  return Object.fromEntries(Object.entries(object).map(([key, value]) => [key, convert(value)]));
+}
+
+/** Applies `build` to a value that is needed more than once. */
+export function using<T>(value: T, build: (value: T) => unknown): unknown {
+  return build(value);
+}
+
+export const bindJson: Encoder = (value, label) => {
+  if (value === undefined || siteOf(value)) badValue(value, label);
+  try {
+    const text: string | undefined = JSON.stringify(value);
+    if (text) return text;
+  } catch {
+    // A cycle or a bigint. The error below says so without naming the data's keys.
+  }
+  return badValue(value, label, "something that JSON can hold");
+};

@@ -1,0 +1,120 @@
+import type {
+  Args,
+  Descriptor,
+  DialectName,
+  DynamicDescriptor,
+  Encoder,
+  Limits,
+  Shape,
+  Statement,
+} from "../descriptor.ts";
+import { fail } from "../error.ts";
+import { statementsOf } from "../fragment.ts";
+
+/** What differs between a query's combinations besides the fragments themselves. */
+export interface Variant extends Shape {
+  readonly texts?: readonly string[];
+  readonly encoders?: readonly Encoder[];
+}
+
+export interface Builder {
+  text: string;
+  readonly params: unknown[];
+  readonly args: Args;
+  readonly numbered: boolean;
+  /** Unset in the first pass, which only finds the variant and counts the parameters. */
+  readonly variant: Variant | undefined;
+  readonly encodes: boolean;
+  /** The choices that decide the variant. */
+  key: string;
+  /** The placeholder given to each open key, in dialects that can use one twice. */
+  opened?: Map<string | number, string>;
+  readonly bulk: Bulk;
+}
+
+/** Shared by the passes over one query, so that `sql.values` can spread its rows over statements. */
+export interface Bulk {
+  readonly limits: Limits | undefined;
+  otherParams: number;
+  /** Rows that `sql.values` has yet to write; unset in a query without it. */
+  left?: number;
+}
+
+export type Part = string | ((out: Builder, holes: readonly unknown[]) => void);
+
+export function write(out: Builder, parts: readonly Part[], holes: readonly unknown[]): void {
+  for (const part of parts) {
+    if (typeof part === "string") out.text += part;
+    else part(out, holes);
+  }
+}
+
+export function isNumbered(dialect: DialectName | undefined): boolean {
+  return dialect === "postgres" || dialect === "duckdb";
+}
+
+/** Binds a value, and returns its placeholder. */
+export function bind(out: Builder, value: unknown, encode: Encoder, label: string): string {
+  const count = out.params.push(out.encodes ? encode(value, label) : value);
+  return out.numbered ? `$${count}` : "?";
+}
+
+interface Plan {
+  readonly dialect: DialectName;
+  readonly parts: readonly Part[];
+  readonly variants: readonly Variant[];
+  /** Which variant each key selects. Unset where there is only one. */
+  readonly keys?: Readonly<Record<string, number>>;
+  readonly bulk?: boolean;
+}
+
+/** Joins a query's text from its precompiled parts. */
+export function dynamic({ dialect, parts, variants, keys, bulk: hasBulk }: Plan): DynamicDescriptor["build"] {
+  const numbered = isNumbered(dialect);
+  return (holes, args, limits, textOnly) => {
+    const bulk: Bulk = { limits, otherParams: 0 };
+    const pass = (variant?: Variant): Builder => {
+      const out: Builder = {
+        text: "",
+        params: [],
+        args,
+        numbered,
+        variant,
+        encodes: !!variant && !textOnly,
+        key: "",
+        bulk,
+      };
+      write(out, parts, holes);
+      return out;
+    };
+    let shape = variants[0]!;
+    if (keys || hasBulk) {
+      const first = pass();
+      bulk.otherParams = first.params.length;
+      if (keys)
+        shape =
+          variants[keys[first.key]!] ??
+          fail(
+            "invalid-fragment",
+            "this combination of fragments was never checked; a condition changed between two holes",
+          );
+    }
+    const statements: Statement[] = [];
+    if (bulk.left === 0 && limits) return statements;
+    do {
+      const { text, params } = pass(shape);
+      if (limits && params.length > limits.maxParams)
+        fail("too-large", `a statement takes at most ${limits.maxParams} values`);
+      statements.push({ text, params, shape });
+    } while (bulk.left);
+    return statements;
+  };
+}
+
+/** A template with several statements, which run in one transaction. */
+export function sequence(statements: readonly Descriptor[]): DynamicDescriptor["build"] {
+  return (holes, args, limits) =>
+    limits
+      ? statements.flatMap((each) => statementsOf(each, holes, args, limits))
+      : fail("too-large", "a template with several statements has no single text");
+}

@@ -1,0 +1,41 @@
+import type { Limits, Statement } from "../descriptor.ts";
+import type { Classify } from "../error.ts";
+import type { RawRow } from "./results.ts";
+
+export interface Outcome {
+  readonly rows: RawRow[];
+  /** Only read for a statement that has no decoder. */
+  columnNames(): readonly string[];
+  /** Per column, how to read a value where the statement has no decoder. Values are left as they are by default. */
+  readers?(): readonly ((raw: unknown) => unknown)[];
+  readonly changes: number;
+  readonly lastInsertRowid?: number | bigint;
+}
+
+/** One connection, held by one caller until `release`. */
+export interface Connection<TransactionOptions> {
+  query(statement: Statement, signal?: AbortSignal): Promise<Outcome>;
+  /** Gives the rows in batches. Without it, `iterate` reads them all first. */
+  stream?(statement: Statement, signal: AbortSignal | undefined, inTransaction: boolean): AsyncIterator<Outcome>;
+  exec(script: string): Promise<void>;
+  begin(options: TransactionOptions | undefined): Promise<void>;
+  /** Must reject if the engine rolled back instead. */
+  commit(): Promise<void>;
+  rollback(): Promise<void>;
+  /** False once the engine has ended the transaction by itself. */
+  inTransaction?(): boolean;
+  /** `broken` says that its state is not known, so a pool must not hand it out again. */
+  release(broken: boolean): void;
+}
+
+/** What an asynchronous driver supplies. */
+export interface AsyncDriver<TransactionOptions> extends Limits {
+  /** Set where the client is one connection, so that callers take turns. */
+  readonly single: boolean;
+  /** Whether `run` gives `lastInsertRowid`. */
+  readonly rowids: boolean;
+  acquire(): Connection<TransactionOptions> | Promise<Connection<TransactionOptions>>;
+  /** For an engine with no interactive transactions: runs the statements, all or nothing. */
+  batch?(statements: readonly Statement[]): Promise<Outcome[]>;
+  readonly classify: Classify;
+}

@@ -1,0 +1,116 @@
+import { fail, toSqlError } from "../error.ts";
+import type { AsyncDriver, Connection } from "./async-driver.ts";
+import { Lane } from "./lane.ts";
+
+export interface Lease<Options> {
+  readonly connection: Connection<Options>;
+  release(broken?: boolean): void;
+}
+
+/** Where queries get their connection: from the driver, or inside a transaction the one that it holds. */
+export class Scope<Options> {
+  readonly lane: Lane | undefined;
+  readonly depth: number;
+  private readonly driver: AsyncDriver<Options>;
+  private readonly held: Connection<Options> | undefined;
+  private closed = false;
+  private broken = false;
+
+  constructor(driver: AsyncDriver<Options>, lane: Lane | undefined, held?: Connection<Options>, depth = 0) {
+    this.driver = driver;
+    this.lane = lane;
+    this.held = held;
+    this.depth = depth;
+  }
+
+  async lease(signal?: AbortSignal): Promise<Lease<Options>> {
+    signal?.throwIfAborted();
+    const pending = this.take();
+    if (!signal) return pending;
+    return new Promise((resolve, reject) => {
+      const abort = (): void => reject(signal.reason);
+      signal.addEventListener("abort", abort, { once: true });
+      pending
+        .then((lease) => (signal.aborted ? lease.release() : resolve(lease)), reject)
+        .finally(() => signal.removeEventListener("abort", abort));
+    });
+  }
+
+  private async take(): Promise<Lease<Options>> {
+    if (this.closed) ended();
+    const leave = this.lane && (await this.lane.enter());
+    try {
+      if (this.broken || this.held?.inTransaction?.() === false) ended();
+      const connection = this.held ?? (await this.driver.acquire());
+      const release = (broken = false): void => {
+        if (this.held) this.broken ||= broken;
+        else connection.release(broken);
+        leave?.();
+      };
+      return { connection, release };
+    } catch (error) {
+      leave?.();
+      throw error;
+    }
+  }
+
+  /** Runs `work` in a transaction or a savepoint. What `work` throws is passed on as it is. */
+  async atomically<T>(
+    work: (inner: Scope<Options>) => T | PromiseLike<T>,
+    options?: Options,
+    signal?: AbortSignal,
+  ): Promise<T> {
+    const translate = (error: unknown): never => {
+      throw signal?.aborted ? error : toSqlError(error, this.driver.classify);
+    };
+    const { connection, release } = await this.lease(signal).catch(translate);
+    const savepoint = this.depth ? `SAVEPOINT typed_sql_${this.depth}` : undefined;
+    const inner = new Scope(this.driver, new Lane(), connection, this.depth + 1);
+    let broken = true;
+    try {
+      await (savepoint ? connection.exec(savepoint) : connection.begin(options)).catch(translate);
+      try {
+        let result: T;
+        try {
+          result = await work(inner);
+        } finally {
+          await inner.close();
+        }
+        if (inner.broken || connection.inTransaction?.() === false) ended();
+        await (savepoint ? connection.exec(`RELEASE ${savepoint}`) : connection.commit()).catch(translate);
+        broken = false;
+        return result;
+      } catch (error) {
+        broken = !(await undo(connection, savepoint));
+        throw error;
+      }
+    } finally {
+      release(broken);
+    }
+  }
+
+  /** Refuses new queries, and waits for those that were started but not awaited. */
+  private async close(): Promise<void> {
+    this.closed = true;
+    (await this.lane!.enter())();
+  }
+}
+
+function ended(): never {
+  return fail("transaction-closed", "this transaction has ended");
+}
+
+async function undo(connection: Connection<unknown>, savepoint: string | undefined): Promise<boolean> {
+  try {
+    if (savepoint) {
+      await connection.exec(`ROLLBACK TO ${savepoint}`);
+      await connection.exec(`RELEASE ${savepoint}`);
+    } else {
+      await connection.rollback();
+    }
+    return true;
+  } catch {
+    // The caller's error is the one to report; the connection is given up instead.
+    return false;
+  }
+}

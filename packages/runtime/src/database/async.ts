@@ -1,0 +1,206 @@
+import type { Args, Statement } from "../descriptor.ts";
+import { SqlError, toSqlError } from "../error.ts";
+import { descriptorOf, type RuntimeQuery, SITE, statementsOf } from "../fragment.ts";
+import { streamBatches } from "./async-cursor.ts";
+import type { AsyncDriver, Outcome } from "./async-driver.ts";
+import { Scope } from "./async-scope.ts";
+import { laneOf } from "./lane.ts";
+import { decoderOf, type Form, only, rowidResult, startEvent } from "./results.ts";
+import type { AsyncDatabase, ConnectOptions, QueryOptions, RunResult } from "./types.ts";
+
+function decode(outcome: Outcome, { shape }: Statement, form: Form): unknown[] {
+  const readers = shape[form] || shape.byName ? undefined : outcome.readers?.();
+  const rows = readers
+    ? outcome.rows.map((raw) => raw.map((value, index) => (value === null ? null : readers[index]!(value))))
+    : outcome.rows;
+  return rows.map(
+    decoderOf(
+      shape,
+      form,
+      () => outcome.columnNames(),
+      (value) => value,
+    ),
+  );
+}
+
+function decodeAll(outcomes: Outcome[], statements: Statement[], form: Form): unknown[] {
+  if (outcomes.length === 1) return decode(outcomes[0]!, statements[0]!, form);
+  return outcomes.flatMap((outcome, index) => decode(outcome, statements[index]!, form));
+}
+
+function countRows(outcomes: Outcome[]): number {
+  return outcomes.reduce((sum, outcome) => sum + outcome.rows.length, 0);
+}
+
+function countChanges(outcomes: Outcome[]): number {
+  return outcomes.reduce((sum, outcome) => sum + outcome.changes, 0);
+}
+
+/** The options come after the arguments, in a query that takes any. */
+function split(query: RuntimeQuery, first: unknown, second: unknown): [Args, AbortSignal | undefined] {
+  const open = query?.[SITE]?.open;
+  return [
+    open ? (first as Args) : undefined,
+    ((open ? second : (second ?? first)) as QueryOptions | undefined)?.signal,
+  ];
+}
+
+export function asyncDatabase<Client extends object, Result extends RunResult, Options>(
+  client: Client,
+  driver: AsyncDriver<Options>,
+  options: ConnectOptions = {},
+): AsyncDatabase<Client, Result, Options> {
+  const prepare = (query: RuntimeQuery, args?: Args): Statement[] =>
+    statementsOf(descriptorOf(query, driver.dialect), query.holes, args, driver);
+
+  function failure(cause: unknown, query?: RuntimeQuery, signal?: AbortSignal): SqlError {
+    const name = query?.[SITE]?.name;
+    return signal?.aborted
+      ? new SqlError("aborted", "the query was aborted", name, cause)
+      : toSqlError(cause, driver.classify, name);
+  }
+
+  async function executeOne(scope: Scope<Options>, statement: Statement, signal?: AbortSignal): Promise<Outcome> {
+    const { connection, release } = await scope.lease(signal);
+    try {
+      return await connection.query(statement, signal);
+    } finally {
+      release();
+    }
+  }
+
+  async function execute(scope: Scope<Options>, statements: Statement[], signal?: AbortSignal): Promise<Outcome[]> {
+    if (statements.length === 1) return [await executeOne(scope, statements[0]!, signal)];
+    if (!statements.length) return [];
+    signal?.throwIfAborted();
+    if (driver.batch) return driver.batch(statements);
+    const inOrder = async (inner: Scope<Options>): Promise<Outcome[]> => {
+      const outcomes: Outcome[] = [];
+      for (const statement of statements) outcomes.push(await executeOne(inner, statement, signal));
+      return outcomes;
+    };
+    return scope.atomically(inOrder, undefined, signal);
+  }
+
+  function runResult(outcomes: Outcome[]): RunResult {
+    const changes = countChanges(outcomes);
+    return driver.rowids ? rowidResult(changes, outcomes.at(-1)?.lastInsertRowid ?? 0) : { changes };
+  }
+
+  async function nativeBatch(queries: RuntimeQuery[]): Promise<unknown[][]> {
+    const report = options.onQuery && startEvent(options);
+    const groups: Statement[][] = [];
+    let current: RuntimeQuery | undefined;
+    try {
+      for (current of queries) groups.push(prepare(current));
+      current = undefined;
+      const statements = groups.flat();
+      const outcomes = statements.length ? await driver.batch!(statements) : [];
+      return groups.map((group, index) => {
+        current = queries[index]!;
+        const rows = decodeAll(outcomes.splice(0, group.length), group, "row");
+        report?.(group, current[SITE].name, rows.length);
+        return rows;
+      });
+    } catch (cause) {
+      const error = failure(cause, current);
+      report?.(groups.flat(), error.query, 0, error);
+      throw error;
+    }
+  }
+
+  function session(scope: Scope<Options>): AsyncDatabase<Client, Result, Options> {
+    const method =
+      <T>(finish: (outcomes: Outcome[], statements: Statement[]) => T, count = countRows) =>
+      async (query: RuntimeQuery, first?: unknown, second?: unknown): Promise<T> => {
+        const report = options.onQuery && startEvent(options);
+        const [args, signal] = split(query, first, second);
+        let statements: Statement[] | undefined;
+        try {
+          statements = prepare(query, args);
+          const outcomes = await execute(scope, statements, signal);
+          const result = finish(outcomes, statements);
+          report?.(statements, query[SITE].name, count(outcomes));
+          return result;
+        } catch (cause) {
+          const error = failure(cause, query, signal);
+          report?.(statements ?? [], error.query, 0, error);
+          throw error;
+        }
+      };
+
+    async function* iterate(query: RuntimeQuery, first?: unknown, second?: unknown): AsyncGenerator<unknown, void> {
+      const report = options.onQuery && startEvent(options);
+      const [args, signal] = split(query, first, second);
+      let statements: Statement[] = [];
+      let error: SqlError | undefined;
+      let count = 0;
+      try {
+        statements = prepare(query, args);
+        const batches =
+          statements.length === 1
+            ? streamBatches(scope, statements[0]!, signal)
+            : await execute(scope, statements, signal);
+        let batch = 0;
+        for await (const outcome of batches) {
+          for (const row of decode(outcome, statements[batch++] ?? statements[0]!, "row")) {
+            signal?.throwIfAborted();
+            count++;
+            yield row;
+          }
+        }
+      } catch (cause) {
+        throw (error = failure(cause, query, signal));
+      } finally {
+        report?.(statements, query?.[SITE]?.name, count, error);
+      }
+    }
+
+    const transaction = <T>(
+      work: (tx: AsyncDatabase<Client, Result, Options>) => T | PromiseLike<T>,
+      settings?: Options,
+    ): Promise<T> => scope.atomically((inner) => work(session(inner)), settings);
+
+    const batch = (queries: never[]): Promise<unknown[][]> =>
+      transaction(async (tx) => {
+        const results: unknown[][] = [];
+        for (const query of queries) results.push(await tx.all<unknown, []>(query));
+        return results;
+      });
+
+    async function exec(script: string): Promise<void> {
+      try {
+        const { connection, release } = await scope.lease();
+        await connection.exec(script).finally(release);
+      } catch (cause) {
+        throw failure(cause);
+      }
+    }
+
+    return {
+      client,
+      all: method((outcomes, statements) => decodeAll(outcomes, statements, "row")),
+      arrays: method((outcomes, statements) => decodeAll(outcomes, statements, "tuple")),
+      iterate,
+      get: method((outcomes, statements) => {
+        const index = outcomes.findIndex(({ rows }) => rows.length);
+        const outcome = outcomes[index];
+        return (
+          outcome &&
+          decode(
+            outcome.rows.length > 1 ? { ...outcome, rows: outcome.rows.slice(0, 1) } : outcome,
+            statements[index]!,
+            "row",
+          )[0]
+        );
+      }),
+      one: method((outcomes, statements) => only(decodeAll(outcomes, statements, "row"))),
+      value: method((outcomes, statements) => (only(decodeAll(outcomes, statements, "tuple")) as unknown[])[0]),
+      run: method(runResult, countChanges),
+      exec,
+      ...(driver.batch ? { batch: nativeBatch } : { batch, transaction }),
+    } as unknown as AsyncDatabase<Client, Result, Options>;
+  }
+
+  return session(new Scope(driver, driver.single ? laneOf(client) : undefined));
+}

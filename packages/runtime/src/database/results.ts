@@ -1,0 +1,67 @@
+import { unsafeInteger } from "../codecs/common.ts";
+import type { Shape, Statement } from "../descriptor.ts";
+import { fail, type SqlError } from "../error.ts";
+import type { ConnectOptions, RowidResult } from "./types.ts";
+
+export type RawRow = unknown[];
+export type Form = "row" | "tuple";
+
+/** The compiled decoder, or for rows of no known shape one that goes by the driver's column names. */
+export function decoderOf(
+  shape: Shape,
+  form: Form,
+  names: () => readonly string[],
+  read: (raw: unknown) => unknown,
+): (raw: RawRow) => unknown {
+  let decode = shape[form];
+  // Some drivers only know the names once there is a row.
+  const build = (known: readonly string[]): ((raw: RawRow) => unknown) =>
+    shape.byName?.(known)[form] ??
+    ((raw) =>
+      form === "tuple" ? raw.map(read) : Object.fromEntries(known.map((name, index) => [name, read(raw[index])])));
+  return decode ?? ((raw) => (decode ??= build(names()))(raw));
+}
+
+export function only<T>(rows: readonly T[]): T {
+  return rows.length === 1
+    ? rows[0]!
+    : fail(rows.length ? "too-many-rows" : "no-rows", `expected one row, got ${rows.length}`);
+}
+
+/** The write has happened by now, so a rowid past 2^53 is only an error for someone who reads it. */
+export function rowidResult(changes: number | bigint, rowid: number | bigint): RowidResult {
+  const result = { changes: Number(changes), lastInsertRowid: Number(rowid) };
+  return Number.isSafeInteger(result.lastInsertRowid)
+    ? result
+    : Object.defineProperty(result, "lastInsertRowid", {
+        enumerable: false,
+        get: () => unsafeInteger("lastInsertRowid"),
+      });
+}
+
+export type Report = (
+  statements: readonly Statement[],
+  name: string | undefined,
+  rowCount: number,
+  error?: SqlError,
+) => void;
+
+/** Starts the clock for one `onQuery` event. */
+export function startEvent({ onQuery, logValues }: ConnectOptions): Report {
+  const start = performance.now();
+  return (statements, name, rowCount, error) => {
+    const values = logValues && { values: statements.flatMap((statement) => statement.params) };
+    try {
+      onQuery!({
+        name,
+        text: statements[0]?.text ?? "",
+        duration: performance.now() - start,
+        rowCount,
+        error,
+        ...values,
+      });
+    } catch {
+      // See ConnectOptions.
+    }
+  };
+}

@@ -1,0 +1,96 @@
+import type { RawRow } from "../database/results.ts";
+import { statementCache } from "../database/statement-cache.ts";
+import { syncDatabase } from "../database/sync.ts";
+import type { ConnectOptions, Database } from "../database/types.ts";
+import type { Statement } from "../descriptor.ts";
+import { classifySqlite } from "./sqlite-errors.ts";
+
+interface Prepared {
+  readonly reader: boolean;
+  raw(on: boolean): unknown;
+  safeIntegers(on: boolean): unknown;
+  all(params: unknown[]): unknown[];
+  get(params: unknown[]): unknown;
+  iterate(params: unknown[]): IterableIterator<unknown>;
+  run(params: unknown[]): { changes: number; lastInsertRowid: number | bigint };
+  columns(): { name: string }[];
+}
+
+/** The part of better-sqlite3's `Database` that is used. */
+interface Client {
+  readonly inTransaction: boolean;
+  prepare(text: string): unknown;
+  exec(script: string): unknown;
+}
+
+interface Entry {
+  readonly prepared: Prepared;
+  readonly reader: boolean;
+  exact?: boolean;
+  iterating?: boolean;
+}
+
+/** The driver binds every number as REAL, so `7 / ?` with 2 would give 3.5. */
+function bindable({ params }: Statement): unknown[] {
+  return params.map((value) => (Number.isSafeInteger(value) ? BigInt(value as number) : value));
+}
+
+/**
+ * Wraps a better-sqlite3 database.
+ *
+ * @example
+ * const db = connect(new Database("app.db"));
+ */
+export function connect<C extends Client>(client: C, options?: ConnectOptions): Database<C> {
+  function prepare(text: string): Entry {
+    const prepared = client.prepare(text) as Prepared;
+    const { reader } = prepared;
+    if (reader) prepared.raw(true);
+    return { prepared, reader };
+  }
+  const cached = statementCache(prepare);
+
+  function entryFor(statement: Statement): Entry {
+    let entry = cached(statement);
+    if (entry.iterating) entry = prepare(statement.text);
+    const exact = !!statement.shape.exact;
+    if (entry.exact !== exact) entry.prepared.safeIntegers((entry.exact = exact));
+    return entry;
+  }
+
+  function rows(statement: Statement): RawRow[] {
+    const { prepared, reader } = entryFor(statement);
+    if (reader) return prepared.all(bindable(statement)) as RawRow[];
+    prepared.run(bindable(statement));
+    return [];
+  }
+
+  return syncDatabase(
+    client,
+    {
+      dialect: "sqlite",
+      maxParams: 32766,
+      bulkRows: 100,
+      rows,
+      first: (statement) => entryFor(statement).prepared.get(bindable(statement)) as RawRow | undefined,
+      *iterate(statement) {
+        const entry = entryFor(statement);
+        entry.iterating = entry.reader;
+        try {
+          yield* (entry.reader ? entry.prepared.iterate(bindable(statement)) : rows(statement)) as Iterable<RawRow>;
+        } finally {
+          entry.iterating = false;
+        }
+      },
+      run: (statement) => entryFor(statement).prepared.run(bindable(statement)),
+      columnNames: (statement) =>
+        cached(statement)
+          .prepared.columns()
+          .map((column) => column.name),
+      exec: (script) => client.exec(script),
+      inTransaction: () => client.inTransaction,
+      classify: classifySqlite,
+    },
+    options,
+  );
+}

@@ -1,0 +1,57 @@
+/** What went wrong. The codes are the same on every engine and driver. */
+export type SqlErrorCode =
+  | "unique-violation"
+  | "not-null-violation"
+  | "foreign-key-violation"
+  | "check-violation"
+  | "constraint-violation"
+  | "busy"
+  | "connection"
+  | "aborted"
+  | "database"
+  | "no-rows"
+  | "too-many-rows"
+  | "unsafe-integer"
+  | "invalid-result"
+  | "invalid-value"
+  | "invalid-key"
+  | "invalid-fragment"
+  | "empty-input"
+  | "too-large"
+  | "async-transaction"
+  | "transaction-closed"
+  | "wrong-dialect"
+  | "not-compiled"
+  | "migration";
+
+/**
+ * Every error that the runtime throws. Its message never holds a bound value; the driver's own
+ * error, which may, is the `cause`.
+ *
+ * @example
+ * if (error instanceof SqlError && error.code === "unique-violation") return "That name is taken";
+ */
+export class SqlError extends Error {
+  override name = "SqlError";
+  declare readonly code: SqlErrorCode;
+  /** The query's name, if it has one. */
+  declare readonly query: string | undefined;
+
+  constructor(code: SqlErrorCode, message: string, query?: string, cause?: unknown) {
+    super(query ? `${query}: ${message}` : message, cause ? { cause } : {});
+    this.code = code;
+    this.query = query;
+  }
+}
+
+export function fail(code: SqlErrorCode, message: string): never {
+  throw new SqlError(code, message);
+}
+
+/** Reads a driver's error. The message that it returns must hold no bound value. */
+export type Classify = (error: unknown) => readonly [code: SqlErrorCode, message: string];
+
+export function toSqlError(error: unknown, classify: Classify, query?: string): SqlError {
+  if (!(error instanceof SqlError)) return new SqlError(...classify(error), query, error);
+  return error.query || !query ? error : new SqlError(error.code, error.message, query, error.cause);
+}

@@ -1,0 +1,55 @@
+declare const types: unique symbol;
+declare const held: unique symbol;
+declare const chosen: unique symbol;
+declare const problem: unique symbol;
+
+/** Any value that JSON can hold. */
+export type JsonValue = string | number | boolean | null | JsonValue[] | { [key: string]: JsonValue };
+
+/** What a parameter takes when the SQL around it does not say more. */
+export type SqlValue = string | number | bigint | boolean | Uint8Array | null;
+
+/** What gives no text in a fragment's place. */
+export type Nothing = false | null | undefined | "";
+
+/**
+ * A piece of SQL. `Values` is the tuple of its `${}` values, which each query that uses it checks.
+ * A bare `Fragment` annotation turns that check off, so prefer to let the type be inferred.
+ */
+// oxlint-disable-next-line typescript/no-explicit-any -- only `any` is accepted by every query's signature
+export interface Fragment<Values extends readonly unknown[] = any> {
+  readonly [held]: Values;
+}
+
+/** The result of `sql.match`: a fragment that remembers the type of its key. */
+export interface Choice<Key extends string | number, Cases = unknown> {
+  readonly [chosen]: readonly [Key, Cases];
+}
+
+/**
+ * A compiled statement with its values. `Columns` is the row as a tuple, and `Args` is what follows
+ * the query in a call such as `db.all(query, args)`.
+ */
+export interface Query<Row = unknown, Columns extends unknown[] = unknown[], Args extends unknown[] = []> {
+  readonly [types]: { row: Row; columns: Columns; args: (...args: Args) => void };
+  /** The SQL, with placeholders, for use with any other driver. */
+  readonly text: string;
+  /** The values to bind to `text`. */
+  readonly values: unknown[];
+}
+
+/** Stands for a query that did not compile. It cannot be called, so editors show the message. */
+export interface InvalidSql<Message extends string> {
+  readonly [problem]: Message;
+}
+
+export type AnyQuery = Query<unknown, unknown[], never>;
+
+export type Inlinable = Fragment | Choice<string | number> | AnyQuery | Nothing;
+
+export type UntypedQuery = Query<unknown, unknown[], [args?: readonly unknown[] | Readonly<Record<string, unknown>>]>;
+
+export type UntypedTag = <const Values extends readonly unknown[]>(
+  text: TemplateStringsArray,
+  ...values: Values
+) => UntypedQuery & Fragment<Values>;
