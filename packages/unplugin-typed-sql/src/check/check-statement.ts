@@ -1,0 +1,157 @@
+import { dirname } from "node:path";
+import { type Combination, Combinations } from "../compose/combinations.ts";
+import type { ColumnOverride } from "../compose/directives.ts";
+import { LIMITS, type Part, type Plan } from "../compose/plan.ts";
+import { render, type Rendered } from "../compose/render.ts";
+import { type Diagnostic, refuse } from "../diagnostics/diagnostic.ts";
+import type { Problem } from "../model/problem.ts";
+import { locate } from "../scan/module.ts";
+import type { Accepted, StatementInput } from "./analyze.ts";
+import { type Checked, type CheckedColumn, finalize } from "./checked.ts";
+import { chosenType } from "./choices.ts";
+import type { Database } from "./database.ts";
+import { Complaints } from "./complaints.ts";
+import { samplesOf, shapeCombinations } from "./sampling.ts";
+import { resolveWriteTargets, WRITE_FORMS } from "./write-targets.ts";
+
+export interface CheckedStatement {
+  readonly parts: readonly Part[];
+  /** Empty where the engine refused any combination. */
+  readonly combinations: readonly Checked[];
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+function inputOf({ text, params, marks }: Rendered, sampled: boolean): StatementInput {
+  const subjects = params.map(({ param }) => param?.subject);
+  return {
+    text,
+    params: params.map(({ start, end, number, param }, index) => ({
+      start,
+      end,
+      number,
+      list: !!param?.list,
+      group: subjects[index] === undefined ? index : subjects.indexOf(subjects[index]),
+    })),
+    untrusted: sampled
+      ? marks.filter((mark) => mark.point && mark.start < mark.end).map(({ start, end }) => ({ start, end }))
+      : [],
+  };
+}
+
+function overridden(
+  { columns }: Accepted,
+  overrides: readonly ColumnOverride[],
+  { dialect }: Database,
+): readonly CheckedColumn[] {
+  if (!overrides.length) return columns;
+  return columns.map((original) =>
+    overrides
+      .filter(({ name }) => name === original.name)
+      .reduce<CheckedColumn>(
+        (column, { storage, type, nullable, at }) => ({
+          name: column.name,
+          type: chosenType(
+            column.type,
+            { as: storage, type },
+            `column "${column.name}"`,
+            dialect,
+            dirname(at.file.path),
+            at,
+          ),
+          nullable: nullable ?? column.nullable,
+          asserted: nullable === undefined ? column.asserted : !nullable && original.nullable,
+        }),
+        original,
+      ),
+  );
+}
+
+/** A table that was not found leaves its `sql.values` with a made-up column, which is not what is wrong. */
+function misplacedWrite(rejection: Problem, { writes }: Rendered): Problem {
+  const [piece, span] = writes.find(([each]) => !each.target) ?? [];
+  if (!piece || rejection.code === "unknown-table") return rejection;
+  const hint = `write ${WRITE_FORMS[piece.kind]}`;
+  return rejection.code === "syntax"
+    ? { ...rejection, hint: rejection.hint ?? hint }
+    : {
+        code: "invalid-sql",
+        message: `the table of sql.${piece.kind} cannot be found in this statement`,
+        at: span,
+        hint,
+      };
+}
+
+/** Has the engine judge each combination of one statement, or a sample of them where there are too many. */
+export async function checkStatement(
+  plan: Plan,
+  parts: readonly Part[],
+  database: Database,
+  used: Set<string>,
+): Promise<CheckedStatement> {
+  const { dialect } = database;
+  const { site } = plan.root;
+  const at = locate(site.module, site.node.type === "TaggedTemplateExpression" ? site.node.tag : site.node);
+  const overrides = plan.directives.filter((directive) => directive.kind === "column");
+  const space = new Combinations(plan.points);
+  const every = space.all(LIMITS.combinations);
+  const complaints = new Complaints(at);
+  const checked = new Map<string, Checked | undefined>();
+  let refused = false;
+
+  async function check(combination: Combination): Promise<void> {
+    const key = combination.selection.join();
+    if (checked.has(key)) return;
+    checked.set(key, undefined);
+    if (plan.writes.length) resolveWriteTargets(parts, combination.selection, database);
+    const rendered = render(parts, combination.selection, dialect);
+    const analysis = await database.analyze(inputOf(rendered, !every), used);
+    if (analysis.rejection && rendered.emptyJoins.length) {
+      // Whether the list is ever empty is not known here, so that is left for the runtime to refuse.
+      if (rendered.emptyJoins.length === 1) rendered.emptyJoins[0]!.needsItems = true;
+      complaints.ifNothingPasses(analysis.rejection, rendered, combination);
+    } else if (analysis.rejection || rendered.writes.some(([piece]) => !piece.target)) {
+      refused = true;
+      complaints.add(
+        [misplacedWrite(analysis.rejection ?? { code: "invalid-sql", message: "" }, rendered)],
+        rendered,
+        combination,
+      );
+    } else {
+      complaints.add(analysis.problems, rendered, combination);
+      checked.set(key, {
+        ...combination,
+        rendered,
+        analysis,
+        columns: overridden(analysis, overrides, database),
+        ...finalize(rendered, analysis, dialect),
+      });
+    }
+  }
+  const accepted = (): Checked[] => [...checked.values()].filter((each) => each !== undefined);
+
+  if (every?.length === 0)
+    refuse({
+      code: "untraceable",
+      message: "the conditions in this query contradict each other, so it has no valid form",
+      at,
+      hint: "check the keys that its holes look up",
+    });
+  for (const combination of every ?? samplesOf(plan, space, at)) await check(combination);
+  const notices: Diagnostic[] = [];
+  if (!every && !refused) {
+    for (let before = 0; before < checked.size && !refused;) {
+      before = checked.size;
+      for (const combination of shapeCombinations(plan, space, accepted(), at)) await check(combination);
+    }
+    const message = `this query has more than ${LIMITS.combinations} combinations, so ${checked.size} were checked: none on, all on, each alone and every pair`;
+    notices.push({
+      code: "sampled",
+      warning: true,
+      message,
+      at,
+      hint: "its types hold for all of them; to hide this, add /* typed-sql-ignore sampled */",
+    });
+  }
+  const combinations = refused ? [] : accepted();
+  return { parts, combinations, diagnostics: [...complaints.diagnostics(), ...notices] };
+}

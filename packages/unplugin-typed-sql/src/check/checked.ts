@@ -1,0 +1,64 @@
+import type { Combination } from "../compose/combinations.ts";
+import type { Param, Text } from "../compose/plan.ts";
+import type { Rendered } from "../compose/render.ts";
+import type { Binding, Dialect, Placeholder } from "../dialects/dialect.ts";
+import { codeTokens, isWord } from "../dialects/lex.ts";
+import { applyEdits, type Edit, overlaps } from "../model/span.ts";
+import type { Field, Typed } from "../model/sql-type.ts";
+import type { Accepted } from "./analyze.ts";
+
+export interface CheckedColumn extends Field {
+  /** A comment says that it is never null, so the runtime must see to that. */
+  readonly asserted?: boolean;
+}
+
+export interface CheckedParam extends Typed {
+  readonly binding: Binding;
+}
+
+/** A combination that the engine has accepted, in its final form. */
+export interface Checked extends Combination {
+  readonly rendered: Rendered;
+  readonly analysis: Accepted;
+  readonly columns: readonly CheckedColumn[];
+  /** A fragment that is repeated has one entry for each use. */
+  readonly texts: readonly (readonly [Text, string])[];
+  readonly params: readonly (readonly [Param, CheckedParam])[];
+}
+
+function listOperator(text: string, start: number, dialect: Dialect): Placeholder["list"] {
+  const [not, keyword] = codeTokens(text.slice(0, start), dialect.lexicon).slice(-3);
+  const negated = isWord(not, "NOT");
+  return { operator: { start: (negated ? not : keyword)!.start, end: keyword!.end }, negated };
+}
+
+/** Binds each parameter, and applies to each piece of text the edits that fall in it. */
+export function finalize(rendered: Rendered, analysis: Accepted, dialect: Dialect): Pick<Checked, "texts" | "params"> {
+  const edits: Edit[] = [...analysis.edits];
+  const params = rendered.params.flatMap(({ param, start }, index): [[Param, CheckedParam]] | [] => {
+    if (!param) return [];
+    const { untyped, ...item } = analysis.params[index]!;
+    const typed: Typed = param.list
+      ? { type: { kind: "array", element: { type: item.type, nullable: false } }, nullable: false }
+      : item;
+    const binding = dialect.binding(typed, {
+      untyped,
+      list: param.list ? listOperator(rendered.text, start, dialect) : undefined,
+    });
+    edits.push(...(binding.edits ?? []));
+    return [[param, { ...typed, binding }]];
+  });
+  const texts = rendered.marks.flatMap((mark): [[Text, string]] | [] => {
+    if (mark.from.kind !== "text") return [];
+    // An edit across two pieces is written in the first, and takes text out of both.
+    const own = edits
+      .filter((edit) => overlaps(edit, mark))
+      .map((edit) => ({
+        start: Math.max(edit.start, mark.start) - mark.start,
+        end: Math.min(edit.end, mark.end) - mark.start,
+        text: edit.start >= mark.start ? edit.text : "",
+      }));
+    return [[mark.from, own.length ? applyEdits(mark.from.text, own) : mark.from.text]];
+  });
+  return { texts, params };
+}

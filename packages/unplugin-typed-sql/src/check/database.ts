@@ -1,0 +1,63 @@
+import type { DatabaseSettings } from "../config/options.ts";
+import type { Dialect, Engine, Verdict } from "../dialects/dialect.ts";
+import { Schema } from "../infer/schema.ts";
+import { type Analysis, analyze, type StatementInput } from "./analyze.ts";
+import { applyChoices } from "./choices.ts";
+
+interface Entry {
+  readonly analysis: Analysis;
+  /** What the engine was asked for it. */
+  readonly texts: readonly string[];
+}
+
+/** An open engine with its schema, and what it has said so far. */
+export class Database {
+  readonly dialect: Dialect;
+  readonly settings: DatabaseSettings;
+  readonly schema: Schema;
+  private readonly engine: Engine;
+  private readonly entries = new Map<string, Entry>();
+
+  constructor(dialect: Dialect, engine: Engine, settings: DatabaseSettings) {
+    this.dialect = dialect;
+    this.engine = engine;
+    this.settings = settings;
+    this.schema = new Schema(applyChoices(engine.catalog, settings, dialect), dialect.rules);
+  }
+
+  /** Adds to `used` the key under which the result is kept. */
+  async analyze(input: StatementInput, used: Set<string>): Promise<Analysis> {
+    const traits = input.params.map(({ list, group }) => (list ? `L${group}` : group)).join();
+    const key = `${traits}|${input.untrusted.map(({ start, end }) => `${start}-${end}`).join()}|${input.text}`;
+    used.add(key);
+    let entry = this.entries.get(key);
+    if (!entry) {
+      const texts: string[] = [];
+      const describe = (text: string): Verdict | Promise<Verdict> => {
+        texts.push(text);
+        return this.engine.describe(text);
+      };
+      this.entries.set(
+        key,
+        (entry = { analysis: await analyze(input, { dialect: this.dialect, schema: this.schema, describe }), texts }),
+      );
+    }
+    return entry.analysis;
+  }
+
+  /** Forgets the statements that the project no longer has. */
+  async settle(used: () => Iterable<ReadonlySet<string>>): Promise<void> {
+    let live = 0;
+    for (const keys of used()) live += keys.size;
+    // Collecting the keys costs as much as a small edit does, so it waits until there is enough to free.
+    if (!this.engine.settle && this.entries.size <= live + 200) return;
+    const keep = new Set<string>();
+    for (const keys of used()) for (const key of keys) keep.add(key);
+    for (const key of this.entries.keys()) if (!keep.has(key)) this.entries.delete(key);
+    await this.engine.settle?.(new Set([...this.entries.values()].flatMap((entry) => entry.texts)));
+  }
+
+  async close(): Promise<void> {
+    await this.engine.close();
+  }
+}

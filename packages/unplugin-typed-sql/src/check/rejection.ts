@@ -1,0 +1,81 @@
+import type { Rejection } from "../dialects/dialect.ts";
+import { codeTokens, nameOf } from "../dialects/lex.ts";
+import type { Findings, Unresolved } from "../infer/context.ts";
+import type { Problem, ProblemCode } from "../model/problem.ts";
+import { overlaps, type Span } from "../model/span.ts";
+import { didYouMean } from "../model/suggest.ts";
+import type { Analyzer } from "./analyze.ts";
+
+const KINDS: Partial<Record<ProblemCode, Unresolved["kind"]>> = {
+  "unknown-column": "column",
+  "unknown-table": "table",
+  "unknown-function": "function",
+  "ambiguous-column": "ambiguous",
+};
+
+/** The first place where a name, which may be qualified, is written. */
+export function findName(text: string, name: string, { dialect }: Pick<Analyzer, "dialect">): Span | undefined {
+  const tokens = codeTokens(text, dialect.lexicon);
+  const wanted = name.toLowerCase();
+  for (const [index, first] of tokens.entries()) {
+    let spelled = "";
+    for (let at = index; tokens[at] && tokens[at]!.kind !== "string"; at += 2) {
+      spelled += nameOf(tokens[at]!).toLowerCase();
+      if (spelled === wanted) return { start: first.start, end: tokens[at]!.end };
+      if (tokens[at + 1]?.text !== ".") break;
+      spelled += ".";
+    }
+  }
+  return name.includes(".") ? findName(text, name.slice(name.indexOf(".") + 1), { dialect }) : undefined;
+}
+
+/** Adds to an engine's complaint the place, and the name that was probably meant. */
+export function explainRejection(
+  rejection: Rejection,
+  text: string,
+  findings: Findings | undefined,
+  analyzer: Analyzer,
+): Problem {
+  const { code, name, at: given } = rejection;
+  const isNamed = (each: Unresolved): boolean =>
+    !!name && `.${name}`.toLowerCase().endsWith(`.${each.name}`.toLowerCase());
+  const candidates = [...(findings?.unresolved.values() ?? [])].filter((each) => each.kind === KINDS[code]);
+  const written = (each: Unresolved): boolean =>
+    text
+      .slice(each.at.start, each.at.end)
+      .replace(/["`[\]\s]/g, "")
+      .toLowerCase() === name?.toLowerCase();
+  const found = given
+    ? candidates.find((each) => overlaps(each.at, given))
+    : (candidates.find(written) ?? candidates.find(isNamed));
+  const at = found?.at ?? given ?? (name === undefined ? undefined : findName(text, name, analyzer));
+  const problem: Problem = { code, message: rejection.message, hint: rejection.hint, at };
+  if (found?.kind === "ambiguous")
+    return {
+      ...problem,
+      message: `column "${found.name}" is in more than one table`,
+      hint: `write ${found.candidates.join(" or ")}`,
+    };
+
+  const { schema } = analyzer;
+  const everywhere = (): string[] =>
+    code === "unknown-function"
+      ? schema.functionNames()
+      : schema.catalog.tables.flatMap((table) =>
+          code === "unknown-table" ? table.name : table.columns.map((column) => column.name),
+        );
+  if (!KINDS[code] || code === "ambiguous-column" || (!found && name === undefined)) return problem;
+  const names = found?.candidates ?? everywhere();
+  const misspelt = found?.name ?? name!.slice(name!.lastIndexOf(".") + 1);
+  const unknownQualifier = code === "unknown-column" && !!found && !found.owner && !!name?.includes(".");
+  const listed = found?.owner && names.length <= 12 ? `it has ${[...new Set(names)].join(", ")}` : undefined;
+  return {
+    ...problem,
+    message: found?.owner ? `table "${found.owner}" has no column "${found.name}"` : problem.message,
+    hint:
+      didYouMean(unknownQualifier ? name! : misspelt, names) ??
+      problem.hint ??
+      listed ??
+      "check the name against the schema",
+  };
+}

@@ -1,0 +1,77 @@
+import { readFileSync } from "node:fs";
+import { resolve } from "node:path";
+import { parseArgs } from "node:util";
+import { diagnosticsOf, messageOf } from "../diagnostics/diagnostic.ts";
+import { formatDiagnostics } from "../diagnostics/format.ts";
+import { didYouMean } from "../model/suggest.ts";
+import type { Command, Flags } from "./command.ts";
+
+const COMMANDS: Readonly<Record<string, string>> = {
+  generate: "Write the types of every query",
+  check: "Fail if any SQL is invalid or the types are out of date",
+  pull: "Write a schema file from a live database",
+  migrate: "Apply the project's migrations",
+};
+
+const SHARED = `  --root <folder>    The project's folder (default: the current one)
+  --config <file>    The config file (default: typed-sql.config.ts in the root)
+  -h, --help         Show this help`;
+
+const USAGE = `Usage: typed-sql <command> [options]
+
+Commands:
+${Object.entries(COMMANDS)
+  .map(([name, summary]) => `  ${name.padEnd(10)} ${summary}`)
+  .join("\n")}
+
+Run typed-sql <command> --help for its options.`;
+
+function misuse(message: string): number {
+  console.error(`typed-sql: ${message}`);
+  return 2;
+}
+
+/** Runs the command line, and gives its exit code: 1 for a problem in the project, 2 for one in the arguments. */
+export async function main([name, ...args]: readonly string[]): Promise<number> {
+  if (name === "--help" || name === "-h" || name === "--version") {
+    console.log(
+      name === "--version"
+        ? (JSON.parse(readFileSync(new URL("../../package.json", import.meta.url), "utf8")) as { version: string })
+            .version
+        : USAGE,
+    );
+    return 0;
+  }
+  if (name === undefined) return misuse(`name a command\n\n${USAGE}`);
+  if (!Object.hasOwn(COMMANDS, name))
+    return misuse(
+      `there is no command "${name}"; ${didYouMean(name, Object.keys(COMMANDS)) ?? "see typed-sql --help"}`,
+    );
+
+  const { command } = (await import(`./${name}.js`)) as { command: Command };
+  let flags: Flags;
+  try {
+    flags = parseArgs({
+      args,
+      options: {
+        ...command.flags,
+        root: { type: "string" },
+        config: { type: "string" },
+        help: { type: "boolean", short: "h" },
+      },
+    }).values as Flags;
+  } catch (error) {
+    return misuse(`${messageOf(error)}\nSee typed-sql ${name} --help`);
+  }
+  if (flags.help) {
+    console.log(`Usage: typed-sql ${name} [options]\n\n${command.help}\n${SHARED}`);
+    return 0;
+  }
+  const root = resolve((flags.root as string | undefined) ?? "");
+  try {
+    return await command.run(flags, { root, config: flags.config ? resolve(flags.config as string) : undefined });
+  } catch (error) {
+    console.error(formatDiagnostics(diagnosticsOf(error), root));
+    return 1;
+  }
+}

@@ -1,0 +1,111 @@
+import type * as t from "@babel/types";
+import type { Lexicon } from "../dialects/lex.ts";
+import { ancestorsOf, isFunction, isWrapper, staticName } from "../scan/syntax.ts";
+import { evaluate } from "../trace/evaluate.ts";
+import type { Env, Held, Site } from "../trace/held.ts";
+import type { Tracer } from "../trace/tracer.ts";
+import { LIMITS } from "./plan.ts";
+import { type ProjectFiles, resolveSpread, type Spread } from "./spreads.ts";
+import { readTemplate, type Segment, type Template } from "./template.ts";
+
+export interface ResolvedSpread extends Spread {
+  readonly name: string;
+  /** Its place among the template's values, after the `${}` ones. Unset for plain text, which is not evaluated. */
+  readonly hole?: number;
+}
+
+/** Reads the templates that one module's queries use, each once. */
+export class Composer {
+  readonly tracer: Tracer;
+  readonly lexicon: Lexicon;
+  private readonly files: ProjectFiles;
+  private readonly templates = new Map<Site, Template>();
+  private readonly spreads = new Map<Site, Map<Segment, ResolvedSpread>>();
+
+  constructor(tracer: Tracer, files: ProjectFiles, lexicon: Lexicon) {
+    this.tracer = tracer;
+    this.files = files;
+    this.lexicon = lexicon;
+  }
+
+  template(site: Site): Template {
+    let template = this.templates.get(site);
+    if (!template)
+      this.templates.set(
+        site,
+        (template = readTemplate(literalOf(site), site.module, this.lexicon, site.kind === "query")),
+      );
+    return template;
+  }
+
+  spreadsOf(site: Site): ReadonlyMap<Segment, ResolvedSpread> {
+    let resolved = this.spreads.get(site);
+    if (resolved) return resolved;
+    resolved = new Map();
+    let hole = literalOf(site).expressions.length;
+    for (const segment of this.template(site).segments) {
+      if (segment.kind !== "spread") continue;
+      const spread = resolveSpread(segment.name, segment.at, site, this.tracer, this.files);
+      resolved.set(segment, {
+        ...spread,
+        name: segment.name,
+        hole: this.isPlainText(spread.held, [site]) ? undefined : hole++,
+      });
+    }
+    this.spreads.set(site, resolved);
+    return resolved;
+  }
+
+  hole(site: Site, index: number, env: Env): Held {
+    return evaluate(literalOf(site).expressions[index]!, env, this.tracer);
+  }
+
+  /** Whether it is one fragment with no values and no choices at any depth. A cycle is reported where it is inlined. */
+  private isPlainText(held: Held, around: readonly Site[]): boolean {
+    if (held.kind !== "site" || (held.site.kind !== "fragment" && held.site.kind !== "query") || held.env.frame)
+      return false;
+    const { site, env } = held;
+    if (around.includes(site)) return true;
+    const inner = [...around, site];
+    return (
+      inner.length <= LIMITS.depth &&
+      this.template(site).segments.every((segment) => {
+        if (segment.kind === "hole") return this.isPlainText(this.hole(site, segment.index, env), inner);
+        return (
+          segment.kind !== "spread" ||
+          this.isPlainText(resolveSpread(segment.name, segment.at, site, this.tracer, this.files).held, inner)
+        );
+      })
+    );
+  }
+}
+
+export function literalOf(site: Site): t.TemplateLiteral {
+  return (site.node as t.TaggedTemplateExpression).quasi;
+}
+
+/** The name of the variable, function or property that a node is written in. */
+export function bindingName(node: t.Node, skipLocals = false): string | undefined {
+  let local: string | undefined;
+  for (const ancestor of ancestorsOf(node)) {
+    if (isWrapper(ancestor)) continue;
+    const id =
+      ancestor.type === "VariableDeclarator" || ancestor.type === "FunctionDeclaration"
+        ? ancestor.id
+        : "key" in ancestor && !("computed" in ancestor && ancestor.computed)
+          ? ancestor.key
+          : undefined;
+    const name = id && staticName(id)?.replace(/^#/, "");
+    if (!name) continue;
+    const value = "init" in ancestor ? ancestor.init : "value" in ancestor ? ancestor.value : ancestor;
+    if (!skipLocals || (value && typeof value === "object" && "type" in value && isFunction(value))) return name;
+    local ??= name;
+  }
+  return local;
+}
+
+/** What messages call a site. */
+export function labelOf(site: Site): string | undefined {
+  if (site.kind !== "query" && site.kind !== "fragment") return `sql.${site.kind}`;
+  return site.name?.value ?? bindingName(site.node);
+}

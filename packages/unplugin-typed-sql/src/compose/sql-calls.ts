@@ -1,0 +1,194 @@
+// The pieces that `sql.match`, `sql.id`, `sql.and`, `sql.or`, `sql.join`, `sql.values` and `sql.set` make.
+import type * as t from "@babel/types";
+import { codeTokens } from "../dialects/lex.ts";
+import type { Location } from "../diagnostics/diagnostic.ts";
+import { locate } from "../scan/module.ts";
+import { asArray, evaluate, evaluateItems, maybe } from "../trace/evaluate.ts";
+import {
+  anyOf,
+  type ArrayHeld,
+  constant,
+  constantOf,
+  type Env,
+  type Held,
+  leavesOf,
+  type Site,
+  soleLeaf,
+} from "../trace/held.ts";
+import { byKey, propertiesOf } from "../trace/members.ts";
+import type { Place, PlanBuilder } from "./build-plan.ts";
+import type { IdPiece, ListPiece, MatchPiece, Part, Piece, Point, WritePiece } from "./plan.ts";
+
+interface CallSite {
+  readonly site: Site;
+  readonly env: Env;
+  readonly place: Place;
+  readonly builder: PlanBuilder;
+  readonly args: readonly t.Node[];
+}
+
+function read({ args, env, builder }: CallSite, index: number): Held {
+  return args[index] ? evaluate(args[index], env, builder.composer.tracer) : constant(undefined);
+}
+
+function at({ site, args }: CallSite, index: number): Location {
+  return locate(site.module, args[index] ?? site.node);
+}
+
+function invalid(call: CallSite, index: number, message: string, hint: string): never {
+  return call.builder.fail({ code: "untraceable", message, at: at(call, index), hint }, call.place);
+}
+
+export function buildCall(site: Site, env: Env, usedAt: Location, place: Place, builder: PlanBuilder): Piece {
+  const call: CallSite = {
+    site,
+    env,
+    place,
+    builder,
+    args: site.node.type === "CallExpression" ? site.node.arguments : [],
+  };
+  switch (site.kind) {
+    case "match":
+      return buildMatch(call);
+    case "id":
+      return buildId(call);
+    case "and":
+    case "or":
+      return buildList(call, site.kind, evaluateItems(call.args, env, builder.composer.tracer), []);
+    case "join":
+      return buildJoin(call);
+    case "values":
+    case "set": {
+      const piece: WritePiece = { kind: site.kind, site, trail: place.trail, only: call.args[1] && namesIn(call, 1) };
+      builder.writes.push(piece);
+      return piece;
+    }
+    default: {
+      const message = `${site.kind === "raw" ? "sql.raw" : "sql.unchecked"} makes text at run time, which a checked query cannot hold`;
+      return builder.fail(
+        {
+          code: "untraceable",
+          message,
+          at: usedAt,
+          hint: "use sqlFragment, sql.match or sql.id with a list, or make the whole query sql.unchecked",
+        },
+        place,
+      );
+    }
+  }
+}
+
+function keyedPoint(call: CallSite, keys: readonly string[]): Point {
+  const indexed = byKey(
+    read(call, 0),
+    keys,
+    keys.map((_, index) => constant(index)),
+  );
+  const point = call.builder.point(indexed, (leaf) => constantOf(leaf)?.value as number, at(call, 0), call.place);
+  return point.routes.length ? point : invalid(call, 0, `this is never one of: ${keys.join(", ")}`, "pass one of them");
+}
+
+function buildMatch(call: CallSite): MatchPiece {
+  const { site, place, builder } = call;
+  const cases = soleLeaf(read(call, 1));
+  const properties = cases?.kind === "object" ? propertiesOf(cases, builder.composer.tracer) : undefined;
+  if (!properties?.known.size || properties.open)
+    invalid(
+      call,
+      1,
+      "the cases of sql.match must be an object whose keys are all written out",
+      "write { a: sqlFragment`…`, b: … }, here or in a const",
+    );
+  const keys = [...properties.known.keys()];
+  const point = keyedPoint(call, keys);
+  const slots = keys.map((key, outcome) =>
+    builder.slot(properties.known.get(key)!(), at(call, 1), { ...place, under: { point, outcome } }),
+  );
+  return { kind: "match", site, trail: place.trail, point, keys, cases: slots };
+}
+
+function namesIn(call: CallSite, index: number): string[] {
+  const list = soleLeaf(read(call, index));
+  const names = list?.kind === "array" && list.exact ? list.items.map((item) => constantOf(item)?.value) : [];
+  if (!names.length || !names.every((name) => typeof name === "string" && name && !name.includes("\0"))) {
+    invalid(
+      call,
+      index,
+      `the list of sql.${call.site.kind} must be names that are known at build time`,
+      'write ["a", "b"], here or in a const',
+    );
+  }
+  return [...new Set(names as string[])];
+}
+
+function buildId(call: CallSite): IdPiece {
+  if (!call.args[1])
+    invalid(
+      call,
+      0,
+      "sql.id with no list only works inside sql.unchecked",
+      'list the names that it can be: sql.id(name, ["a", "b"])',
+    );
+  const names = namesIn(call, 1);
+  return { kind: "id", site: call.site, trail: call.place.trail, point: keyedPoint(call, names), names };
+}
+
+function buildList(call: CallSite, kind: ListPiece["kind"], array: ArrayHeld, separator: readonly Part[]): ListPiece {
+  const repeats = !!array.repeats;
+  const items = repeats ? array.items.map(maybeOnce) : [...array.items];
+  // One more item puts the separator between two of a kind.
+  if (repeats && kind === "join" && items.length) items.push(maybe(anyOf(array.items)));
+  const slots = items.map((item, index) =>
+    call.builder.slot(
+      item,
+      at(call, array.exact && kind !== "join" && call.args.length === items.length ? index : 0),
+      call.place,
+    ),
+  );
+  return { kind, site: call.site, trail: call.place.trail, items: slots, exact: array.exact, repeats, separator };
+}
+
+function maybeOnce(item: Held): Held {
+  return leavesOf(item).some((leaf) => leaf.kind === "constant" || leaf.kind === "falsy") ? item : maybe(item);
+}
+
+/** The text of a separator that is a string, if it is known at build time. */
+export function separatorText(held: Held): string | undefined {
+  const known = constantOf(held);
+  return (
+    known &&
+    (known.value === undefined ? ", " : typeof known.value === "string" ? ` ${known.value.trim()} ` : undefined)
+  );
+}
+
+function buildJoin(call: CallSite): ListPiece {
+  const { builder, place } = call;
+  const given = read(call, 1);
+  const text = (value: string): Part => ({ kind: "text", text: value, trail: place.trail, locate: () => at(call, 1) });
+  const plain = separatorText(given);
+  if (plain === undefined && !leavesOf(given).some((leaf) => leaf.kind === "site")) {
+    invalid(
+      call,
+      1,
+      "the separator of sql.join must be a fragment or a constant string",
+      "choose between fragments: all ? sqlFragment`AND` : sqlFragment`OR`",
+    );
+  }
+  const tokens = plain === undefined ? [] : codeTokens(`${plain}x`, builder.composer.lexicon);
+  if (
+    plain !== undefined &&
+    (tokens.at(-1)?.text !== "x" || tokens.some((token) => token.kind === "placeholder" || token.text === ";"))
+  ) {
+    invalid(
+      call,
+      1,
+      "a separator that is a string cannot hold a placeholder, a semicolon or an open comment",
+      "make it a sqlFragment",
+    );
+  }
+  const separator: Part[] =
+    plain === undefined
+      ? [text(" "), { kind: "hole", index: 1, slot: builder.slot(given, at(call, 1), place) }, text(" ")]
+      : [text(plain)];
+  return buildList(call, "join", asArray(read(call, 0)), separator);
+}

@@ -1,0 +1,101 @@
+import { existsSync, readFileSync } from "node:fs";
+import { basename, dirname, isAbsolute, join, posix, resolve } from "node:path";
+import { fileURLToPath } from "node:url";
+import { escapePath } from "tinyglobby";
+import { DiagnosticError, messageOf, refuse } from "../diagnostics/diagnostic.ts";
+import { normalize } from "../project/paths.ts";
+import type { Config, DatabaseOptions, Options } from "./options.ts";
+import { validate } from "./validate.ts";
+
+export const CONFIG_FILE = /(^|\/)typed-sql\.config\.[cm]?[jt]s$/;
+
+export interface LoadedConfig {
+  /** Every path in it is absolute. */
+  readonly config: Config;
+  readonly path: string | undefined;
+  /** The folder in which a schema is looked for. */
+  readonly base: string;
+}
+
+export function findConfig(folder: string): string | undefined {
+  return ["ts", "mts", "js", "mjs", "cts", "cjs"]
+    .map((extension) => normalize(join(folder, `typed-sql.config.${extension}`)))
+    .find((path) => existsSync(path));
+}
+
+async function importConfig(path: string): Promise<Config> {
+  try {
+    const { createJiti } = await import("jiti");
+    // The alias lets a config load under any name that this package was installed by, and nothing is cached so that an edit is seen.
+    const alias = { "unplugin-typed-sql/config": fileURLToPath(new URL("../entries/config.js", import.meta.url)) };
+    const jiti = createJiti(path, { moduleCache: false, fsCache: false, alias });
+    const module = jiti.evalModule(readFileSync(path, "utf8"), {
+      filename: path,
+      async: true,
+      forceTranspile: true,
+    }) as Promise<{ default?: unknown }>;
+    const exported = await module;
+    return validate(exported.default ?? { ...exported }, "config", basename(path));
+  } catch (error) {
+    if (error instanceof DiagnosticError) throw error;
+    return refuse({
+      code: "config",
+      message: `${basename(path)} could not be loaded: ${messageOf(error)}`,
+      hint: "it must export default defineConfig({ … })",
+    });
+  }
+}
+
+function withAbsolutePaths<T extends DatabaseOptions>(options: T, base: string): T {
+  const path = (given: string): string => (/^[a-z][a-z\d+]+:/i.test(given) ? given : normalize(resolve(base, given)));
+  const type = (given: string): string => (given.startsWith(".") ? path(given) : given);
+  const mapped = <V>(record: Readonly<Record<string, V>>, map: (value: V) => unknown): object =>
+    Object.fromEntries(Object.entries(record).map(([key, value]) => [key, map(value)]));
+  const { schema, extensions, attach, lock, columns } = options;
+  return {
+    ...options,
+    ...(schema && { schema: [schema].flat().map(path) }),
+    ...(extensions && { extensions: extensions.map(path) }),
+    ...(attach && { attach: mapped(attach, path) }),
+    ...(typeof lock === "string" && { lock: path(lock) }),
+    ...(columns && {
+      columns: mapped(columns, (choice) =>
+        typeof choice === "string" ? type(choice) : { ...choice, type: choice.type && type(choice.type) },
+      ),
+    }),
+  };
+}
+
+function resolveConfig(config: Config, base: string): Config {
+  // A folder's own name may hold characters that mean something in a glob.
+  const globs = <T extends DatabaseOptions>(options: T): T => {
+    const absolute = (patterns: string | readonly string[]): string[] =>
+      [patterns].flat().map((pattern) => (isAbsolute(pattern) ? pattern : posix.join(escapePath(base), pattern)));
+    return {
+      ...withAbsolutePaths(options, base),
+      ...(options.include && { include: absolute(options.include) }),
+      ...(options.exclude && { exclude: absolute(options.exclude) }),
+    };
+  };
+  const { dts, databases } = config;
+  const resolved = {
+    ...globs(config),
+    ...(dts && { dts: normalize(resolve(base, dts)) }),
+    ...(databases && { databases: databases.map(globs) }),
+  };
+  return Object.fromEntries(Object.entries(resolved).filter(([, value]) => value !== undefined));
+}
+
+/** The config file of the project in `root`, with the plugin's own options laid over it. */
+export async function loadConfig(root: string, options: Options = {}): Promise<LoadedConfig> {
+  const { config: given, root: _, ...inline } = validate(options, "options", "the plugin's options");
+  const path = given === false ? undefined : given === undefined ? findConfig(root) : normalize(resolve(root, given));
+  if (path && !existsSync(path))
+    refuse({
+      code: "config",
+      message: `the config file ${given} does not exist`,
+      hint: "the path is relative to the project's root",
+    });
+  const fromFile = path ? resolveConfig(await importConfig(path), dirname(path)) : {};
+  return { config: { ...fromFile, ...resolveConfig(inline, root) }, path, base: root };
+}

@@ -1,0 +1,116 @@
+import type { DatabaseSettings } from "../../config/options.ts";
+import { messageOf, refuse } from "../../diagnostics/diagnostic.ts";
+import { applyEdits, type Edit } from "../../model/span.ts";
+import { UNKNOWN } from "../../model/sql-type.ts";
+import type { Expr } from "../../model/tree.ts";
+import { walk } from "../../model/walk.ts";
+import { readSchemaPaths } from "../../schema/read.ts";
+import type { SchemaSource } from "../../schema/source.ts";
+import { declaredFunctions } from "../declared-functions.ts";
+import type { Engine, Verdict } from "../dialect.ts";
+import { codeTokens, isWord, nameOf } from "../lex.ts";
+import { applyScript, applyStatements } from "./apply-schema.ts";
+import { readTables } from "./catalog.ts";
+import { type Connection, type Driver, loadDriver, openScratch, withoutCollations } from "./connection.ts";
+import { readFileSchema } from "./database-file.ts";
+import { LEXICON, parse, quote } from "./parse.ts";
+import { rejectionOf } from "./rejection.ts";
+import { BUILT_JSON, chooseType } from "./types.ts";
+
+/** These act on the whole process while they are being prepared. */
+const GLOBAL_PRAGMAS = /^(hard_heap_limit|soft_heap_limit|temp_store_directory|data_store_directory)$/i;
+
+function loader(
+  Driver: Driver,
+  source: SchemaSource,
+  schema: string,
+  settings: DatabaseSettings,
+): (db: Connection) => void {
+  if (source.kind === "scripts")
+    return (db) => source.scripts.forEach((script) => applyScript(db, script, schema, settings));
+  if (source.kind !== "file")
+    return refuse({
+      code: "schema",
+      message: "a SQLite schema cannot be read from a server",
+      hint: 'set "schema" to a schema file, a migrations folder or a database file',
+    });
+  const statements = readFileSchema(Driver, source.path);
+  return (db) => applyStatements(db, statements, source.path, schema, settings);
+}
+
+/** A list after a row value, as in `(a, b) IN (?)`, is only valid in its final form: a query with as many columns. */
+function withRowLists(text: string): string {
+  const edits: Edit[] = [];
+  walk(parse(text) ?? {}, (node) => {
+    const [list, second] = node.kind === "in" && Array.isArray(node.right) ? (node.right as Expr[]) : [];
+    if (node.kind === "in" && node.left.kind === "row" && list?.kind === "param" && !second)
+      edits.push({ ...list.at, text: `SELECT ${node.left.items.map(() => "?").join()}` });
+  });
+  return applyEdits(text, edits);
+}
+
+function prepare(db: Connection, text: string, settings: DatabaseSettings): Verdict {
+  try {
+    const statement = db.prepare(withoutCollations(text, settings));
+    return {
+      columns: statement.reader ? statement.columns().map(({ name }) => ({ name })) : [],
+      writes: !statement.readonly,
+    };
+  } catch (error) {
+    const withRows = messageOf(error).startsWith("IN(...) element has 1 term") ? withRowLists(text) : text;
+    return withRows !== text ? prepare(db, withRows, settings) : { rejection: rejectionOf(messageOf(error), text) };
+  }
+}
+
+export async function openEngine(source: SchemaSource, settings: DatabaseSettings): Promise<Engine> {
+  const Driver = await loadDriver(settings.base);
+  const attached = Object.entries(settings.attach ?? {}).map(
+    ([name, path]) => [name, loader(Driver, readSchemaPaths([path], settings.base).source, name, settings)] as const,
+  );
+  const loadMain = loader(Driver, source, "main", settings);
+
+  function copy(): Connection {
+    const db = openScratch(Driver, settings);
+    try {
+      for (const [name, load] of attached) {
+        db.exec(`ATTACH ':memory:' AS ${quote(name)}`);
+        load(db);
+      }
+      loadMain(db);
+      return db;
+    } catch (error) {
+      db.close();
+      throw error;
+    }
+  }
+
+  /** SQLite applies some PRAGMAs while it prepares them, so each gets a copy of its own. */
+  function describePragma(text: string): Verdict {
+    if (codeTokens(text, LEXICON).some((token) => GLOBAL_PRAGMAS.test(nameOf(token))))
+      return { columns: [], writes: true };
+    const scratch = copy();
+    try {
+      return prepare(scratch, text, settings);
+    } finally {
+      scratch.close();
+    }
+  }
+
+  const db = copy();
+  const schemas = db.prepare<[], string>("SELECT name FROM pragma_database_list WHERE name <> 'temp'").pluck().all();
+  const functions = declaredFunctions(settings, (name) =>
+    name === "unknown" ? UNKNOWN : name === "json" ? { ...BUILT_JSON, stored: true } : chooseType(UNKNOWN, name)!,
+  );
+  return {
+    catalog: { tables: readTables(db), searchPath: ["temp", ...schemas], functions },
+    describe(text) {
+      const isPragma =
+        /pragma/i.test(text) &&
+        codeTokens(text, LEXICON)
+          .slice(0, 4)
+          .some((token) => isWord(token, "PRAGMA"));
+      return isPragma ? describePragma(text) : prepare(db, text, settings);
+    },
+    close: () => void db.close(),
+  };
+}

@@ -1,0 +1,37 @@
+import { dirname } from "node:path";
+import { INTEGER } from "../../model/sql-type.ts";
+import type { Dialect } from "../dialect.ts";
+import { binding, decoder, needsExactIntegers } from "./codecs.ts";
+import { loadDriver } from "./connection.ts";
+import { readFileSchema } from "./database-file.ts";
+import { openEngine } from "./engine.ts";
+import { FUNCTIONS } from "./functions.ts";
+import { fold } from "./lower-expression.ts";
+import { LEXICON, parse, quote } from "./parse.ts";
+import { BOOLEAN, chooseType } from "./types.ts";
+
+export const dialect: Dialect = {
+  name: "sqlite",
+  lexicon: LEXICON,
+  rules: {
+    functions: FUNCTIONS,
+    parse,
+    fold,
+    boolean: BOOLEAN,
+    count: INTEGER,
+    usingColumnsFirst: false,
+    wholeRows: false,
+    bareColumns: true,
+    valuesColumnName: (index) => `column${index + 1}`,
+  },
+  numbered: false,
+  quote,
+  open: openEngine,
+  fingerprint: async (path) => readFileSchema(await loadDriver(dirname(path)), path).join(";"),
+  choose: chooseType,
+  decoder,
+  needsExactIntegers,
+  binding,
+  // WHERE also keeps a following ON CONFLICT from being read as a join's ON.
+  noRows: (column) => `(${column}) SELECT NULL WHERE 0`,
+};

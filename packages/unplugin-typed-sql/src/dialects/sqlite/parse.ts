@@ -1,0 +1,38 @@
+import { type ParseDiagnostic, type Stmt, withOptions } from "sqlite3-parser";
+import type { Statement } from "../../model/tree.ts";
+import type { Lexicon } from "../lex.ts";
+import { lowerLimits, lowerStatement } from "./lower-statement.ts";
+
+export const LEXICON: Lexicon = {
+  string: /'[^']*(?:''[^']*)*'/,
+  quotedName: /"[^"]*(?:""[^"]*)*"|`[^`]*(?:``[^`]*)*`|\[[^\]]*\]/,
+  lineComment: /--[^\n]*/,
+  nestedComments: false,
+  opener: /['"`[]/,
+  placeholder: /\?\d*|[:@$][\w\u0080-\uffff][\w$\u0080-\uffff]*/,
+};
+
+const parser = withOptions({ digitSeparator: "_" });
+
+export function parseSyntax(text: string): Stmt | ParseDiagnostic {
+  const result = parser.parseStmt(text);
+  return result.status === "ok" ? result.root : result.errors[0]!;
+}
+
+export function parse(text: string): Statement | undefined {
+  const node = parseSyntax(text);
+  if ("type" in node) return lowerStatement(node);
+
+  // The parser's grammar lacks the optional ORDER BY and LIMIT of UPDATE and DELETE, so they are read apart.
+  const cut = node.span.offset;
+  const head = /^(order|limit)\b/i.test(text.slice(cut)) && cut > 9 ? parseSyntax(text.slice(0, cut)) : undefined;
+  if (!head || !("type" in head) || (head.type !== "UpdateStmt" && head.type !== "DeleteStmt")) return undefined;
+  const tail = parseSyntax("SELECT 1".padEnd(cut) + text.slice(cut));
+  return "type" in tail && tail.type === "SelectStmt"
+    ? { ...lowerStatement(head), ...lowerLimits(tail.body) }
+    : undefined;
+}
+
+export function quote(name: string): string {
+  return `"${name.replaceAll('"', '""')}"`;
+}

@@ -1,0 +1,92 @@
+import type { CheckedStatement } from "../check/check-statement.ts";
+import type { Checked } from "../check/checked.ts";
+import type { Hole, Param, Part, Plan } from "../compose/plan.ts";
+import { sharedKey } from "../compose/render.ts";
+import { stringLiteral } from "../dialects/decoder-code.ts";
+import { type Dialect, runtime } from "../dialects/dialect.ts";
+import { dynamicFields } from "./dynamic-descriptor.ts";
+import { rowDecoders } from "./row-decoder.ts";
+
+function isFixed(parts: readonly Part[]): boolean {
+  return parts.every((part) => {
+    if (part.kind !== "hole") return true;
+    const { pieces, point } = part.slot;
+    return (
+      pieces.length === 1 &&
+      point.routes.every((route) => route.outcome === 0) &&
+      pieces[0]!.kind === "template" &&
+      isFixed(pieces[0]!.parts)
+    );
+  });
+}
+
+/** A statement with no choices: its final text, and a function that picks its values out of its fragments. */
+function staticFields(parts: readonly Part[], checked: Checked, dialect: Dialect, positions: number): string {
+  const texts = new Map(checked.texts);
+  const bindings = new Map(checked.params);
+  const steps = positions ? [`${runtime("positional", "a", String(positions))};`] : [];
+  const values: string[] = [];
+  const numbers = new Map<string, number>();
+  let text = "";
+
+  function writeParam(param: Param, holder: string): void {
+    const { encoder, before = "", after = "" } = bindings.get(param)!.binding;
+    const shared = dialect.numbered && param.key !== undefined ? sharedKey(param) : undefined;
+    const value =
+      param.key === undefined
+        ? `${holder}[${param.hole}]`
+        : `a?.[${typeof param.key === "string" ? stringLiteral(param.key) : param.key}]`;
+    const number =
+      (shared && numbers.get(shared)) || values.push(`${encoder}(${value}, ${stringLiteral(param.label)})`);
+    if (shared) numbers.set(shared, number);
+    text += before + (dialect.numbered ? `$${number}` : "?") + after;
+  }
+  function writeHole({ index, slot }: Hole, holder: string): void {
+    const piece = slot.pieces[0]!;
+    const name = `f${steps.length}`;
+    steps.push(`const ${name} = ${runtime("inside", `${holder}[${index}]`, stringLiteral(piece.site.id))};`);
+    if (piece.kind === "template") write(piece.parts, name);
+  }
+  function write(list: readonly Part[], holder: string): void {
+    for (const part of list) {
+      if (part.kind === "text") text += texts.get(part);
+      else if (part.kind === "param") writeParam(part, holder);
+      else writeHole(part, holder);
+    }
+  }
+  write(parts, "v");
+  const result = `[${values.join(", ")}]`;
+  const [decoders] = rowDecoders([checked], dialect);
+  return [
+    `text: ${stringLiteral(text)}`,
+    `bind: (v, a) => ${steps.length ? `{ ${steps.join(" ")} return ${result}; }` : result}`,
+    decoders,
+  ]
+    .filter(Boolean)
+    .join(", ");
+}
+
+/** JavaScript for the constant that stands for a query at run time. */
+export function descriptorCode(plan: Plan, statements: readonly CheckedStatement[], dialect: Dialect): string {
+  const { site } = plan.root;
+  const all = statements.flatMap((statement) => statement.combinations);
+  const keys = all.flatMap((each) => each.params.flatMap(([param]) => param.key ?? []));
+  const positions = keys.reduce<number>((most, key) => (typeof key === "number" ? Math.max(most, key + 1) : most), 0);
+  const bodies = statements.map(({ parts, combinations }) =>
+    isFixed(parts)
+      ? staticFields(parts, combinations[0]!, dialect, positions)
+      : dynamicFields(parts, combinations, dialect),
+  );
+  const fields = [
+    site.name && `name: ${stringLiteral(site.name.value!)}`,
+    `id: ${stringLiteral(site.id)}`,
+    `dialect: ${stringLiteral(dialect.name)}`,
+    bodies.length === 1 && all.every((each) => each.analysis.reads) && "reads: true",
+    keys.length && "open: true",
+    bodies.length === 1
+      ? bodies[0]
+      : `build: ${runtime("sequence", `[${bodies.map((body) => `{ ${body} }`).join(", ")}]`)}`,
+  ];
+  const literal = `{ ${fields.filter(Boolean).join(", ")} }`;
+  return bodies.length === 1 && isFixed(statements[0]!.parts) ? literal : `/* @__PURE__ */ (() => (${literal}))()`;
+}

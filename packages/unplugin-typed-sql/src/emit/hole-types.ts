@@ -1,0 +1,157 @@
+import type { Checked, CheckedParam } from "../check/checked.ts";
+import { literalOf } from "../compose/composer.ts";
+import type { MatchPiece, Param, Piece, Slot, TemplatePiece, WritePiece } from "../compose/plan.ts";
+import { stringLiteral } from "../dialects/decoder-code.ts";
+import type { Column } from "../model/catalog.ts";
+import type { Site } from "../trace/held.ts";
+import { takesNull } from "./dynamic-descriptor.ts";
+import { bracketed, typeKey, type TypePrinter, TYPES, unionOf } from "./type-text.ts";
+
+const ANY_QUERY = `${TYPES}.Query<unknown, unknown[], never>`;
+const NOTHING = `${TYPES}.Nothing`;
+
+function fragmentOf(values: readonly string[]): string {
+  return `${TYPES}.Fragment<readonly [${values.join(", ")}]>`;
+}
+
+export function keyType(keys: readonly string[]): string {
+  return unionOf(keys.flatMap((key) => (/^(0|[1-9]\d*)$/.test(key) ? [key, stringLiteral(key)] : stringLiteral(key))));
+}
+
+/** The fields of an object that `sql.values` or `sql.set` takes. */
+export function writableFields(columns: readonly Column[], kind: WritePiece["kind"], printer: TypePrinter): string[] {
+  return columns.map((column) => {
+    const type = printer.input({ type: column.type, nullable: takesNull(column, kind) });
+    return kind === "values" && column.required
+      ? `${typeKey(column.name)}: ${type}`
+      : `${typeKey(column.name)}?: ${type} | undefined`;
+  });
+}
+
+/** Says what each hole of a query must be given, down through its fragments. */
+export class HoleTypes {
+  /** Conditions on exported `...name` fragments, which reach the query through no hole. */
+  readonly spreadChecks = new Set<string>();
+  private readonly printer: TypePrinter;
+  private readonly typeVariables: ReadonlyMap<MatchPiece, string>;
+  private readonly uses = new Map<Param, CheckedParam[]>();
+
+  constructor(combinations: readonly Checked[], printer: TypePrinter, typeVariables: ReadonlyMap<MatchPiece, string>) {
+    this.printer = printer;
+    this.typeVariables = typeVariables;
+    for (const [param, use] of combinations.flatMap((each) => each.params)) {
+      if (!this.uses.has(param)) this.uses.set(param, []);
+      this.uses.get(param)!.push(use);
+    }
+  }
+
+  /** The argument that gives the open placeholders their values, if there are any. */
+  openArguments(): string | undefined {
+    const byKey = new Map<string | number, CheckedParam[]>();
+    for (const [{ key }, uses] of this.uses)
+      if (key !== undefined) byKey.set(key, [...(byKey.get(key) ?? []), ...uses]);
+    const keys = [...byKey.keys()];
+    if (!keys.length) return undefined;
+    if (typeof keys[0] === "string")
+      return `{ ${keys.map((key) => `${typeKey(key as string)}: ${this.common(byKey.get(key))}`).join("; ")} }`;
+    return `readonly [${Array.from({ length: Math.max(...(keys as number[])) + 1 }, (_, key) => this.common(byKey.get(key))).join(", ")}]`;
+  }
+
+  /** A type that suits every use of one value. */
+  private common(uses: readonly CheckedParam[] | undefined): string {
+    if (!uses) return "unknown";
+    const nullable = uses.every((use) => use.nullable);
+    const known = uses.filter(({ type }) => type.kind !== "unknown" && type.kind !== "null");
+    const texts = [...new Set(known.map(({ type }) => this.printer.input({ type, nullable: false })))];
+    if (texts.length <= 1) return this.printer.input({ type: (known[0] ?? uses[0]!).type, nullable });
+    // `id = :q OR name = :q` is valid, and no value is both a number and a string.
+    const isPrimitive = (text: string): boolean => /^(string|number|boolean|bigint)$/.test(text);
+    const joined =
+      texts.every(isPrimitive) &&
+      new Set(known.map(({ binding }) => binding.encoder.replace(/^.*orNull\((.*)\)$/, "$1"))).size === 1
+        ? texts.join(" | ")
+        : texts.map(bracketed).join(" & ");
+    return nullable ? `${joined} | null` : joined;
+  }
+
+  holesOf(piece: TemplatePiece, isRoot = false): string[] {
+    const types = literalOf(piece.site).expressions.map(() => "unknown");
+    for (const part of piece.parts) {
+      if (part.kind === "param" && part.hole !== undefined) types[part.hole] = this.common(this.uses.get(part));
+      if (part.kind !== "hole") continue;
+      const spread = piece.spreads.get(part.index);
+      if (part.index < types.length) types[part.index] = this.slot(part.slot, !isRoot);
+      else if (spread && /\.[cm]?tsx?$/.test(spread.path))
+        this.spreadChecks.add(
+          `[typeof ${this.printer.importType(spread.path)}.${spread.name}] extends [${this.slot(part.slot, true)}]`,
+        );
+    }
+    return types;
+  }
+
+  /** Inside a fragment, a hole's declared type may allow nothing although this query always fills it. */
+  private slot({ pieces, ruledOut, optional }: Slot, lenient: boolean): string {
+    const isFixed = pieces.length === 1 && !ruledOut.length;
+    const members = [
+      ...pieces.map((piece) => this.piece(piece)),
+      ...ruledOut.map(looseType),
+      ...(pieces.length || ruledOut.length ? [] : [`${TYPES}.Fragment`]),
+    ];
+    return unionOf(optional || lenient || !isFixed ? [...members, NOTHING] : members);
+  }
+
+  private piece(piece: Piece): string {
+    switch (piece.kind) {
+      case "template":
+        // A named query has had its values checked by its own signature.
+        return piece.site.name ? ANY_QUERY : fragmentOf(this.holesOf(piece));
+      case "id":
+        return fragmentOf([]);
+      case "match": {
+        const cases = piece.keys.map(
+          (key, index) => `readonly ${typeKey(key)}: ${this.slot(piece.cases[index]!, true)}`,
+        );
+        return `${TYPES}.Choice<${this.typeVariables.get(piece) ?? keyType(piece.keys)}, { ${cases.join("; ")} }>`;
+      }
+      case "and":
+      case "or":
+      case "join": {
+        const items = piece.items.map((slot) => this.slot(slot, true));
+        const anyItem = `readonly (${unionOf([...piece.items.flatMap((slot) => [...slot.pieces.map((each) => this.piece(each)), ...slot.ruledOut.map(looseType)]), NOTHING])})[]`;
+        const values = piece.exact && isWrittenOut(piece.site) ? `readonly [${items.join(", ")}]` : anyItem;
+        if (piece.kind !== "join") return `${TYPES}.Fragment<${values}>`;
+        const separator = piece.separator.find((part) => part.kind === "hole");
+        return fragmentOf([values, separator ? this.slot(separator.slot, true) : "string"]);
+      }
+      case "values":
+      case "set": {
+        const columns = piece.target?.columns;
+        return columns
+          ? fragmentOf([
+              `{ ${writableFields(columns, piece.kind, this.printer).join("; ")} }`,
+              unionOf(columns.map(({ name }) => stringLiteral(name))),
+            ])
+          : looseType(piece.site);
+      }
+    }
+  }
+}
+
+/** Whether a list's items stand in the call itself, so that TypeScript knows each one's position. */
+function isWrittenOut({ node, kind }: Site): boolean {
+  const [first] = node.type === "CallExpression" ? node.arguments : [];
+  const items =
+    kind !== "join" && node.type === "CallExpression"
+      ? node.arguments
+      : first?.type === "ArrayExpression"
+        ? first.elements
+        : undefined;
+  return !!items?.every((item) => item && item.type !== "SpreadElement");
+}
+
+function looseType(site: Site): string {
+  if (site.kind === "match") return `${TYPES}.Choice<string | number>`;
+  if (site.kind === "query" || site.kind === "unchecked") return ANY_QUERY;
+  if (site.kind === "fragment") return fragmentOf(literalOf(site).expressions.map(() => "unknown"));
+  return site.kind === "id" ? fragmentOf([]) : `${TYPES}.Fragment<readonly unknown[]>`;
+}

@@ -1,0 +1,80 @@
+import MagicString, { type SourceMap } from "magic-string";
+import { stringLiteral } from "../dialects/decoder-code.ts";
+import { runtime, RUNTIME_NAMESPACE } from "../dialects/dialect.ts";
+import type { SourceModule } from "../scan/module.ts";
+import type { Site } from "../trace/held.ts";
+
+/** A value that a template needs beyond its own holes, for a `...name`. */
+export interface ExtraValue {
+  readonly name: string;
+  /** The specifier to import it from. Unset where it is in scope. */
+  readonly from?: string;
+}
+
+export interface CompiledSite {
+  readonly site: Site;
+  /** JavaScript for its hoisted constant. */
+  readonly code: string;
+  readonly extras: readonly ExtraValue[];
+}
+
+export interface Output {
+  readonly code: string;
+  readonly map: SourceMap;
+}
+
+function isCommonJs({ path, program }: SourceModule): boolean {
+  const usesModules = program.body.some(({ type }) => /^(Import|Export\w+)Declaration$/.test(type));
+  return !usesModules && !/\.(m[jt]s|vue|svelte|astro)$/.test(path);
+}
+
+/** Replaces each site with a call that takes its constant and its values. The user's expressions stay as they are. */
+export function rewrite(module: SourceModule, sites: readonly CompiledSite[], internalEntry: string): Output {
+  const source = new MagicString(module.text);
+  const load = (local: string, specifier: string): string =>
+    isCommonJs(module)
+      ? `const ${local} = require(${stringLiteral(specifier)});`
+      : `import * as ${local} from ${stringLiteral(specifier)};`;
+  const header = [load(RUNTIME_NAMESPACE, internalEntry)];
+  const imports = new Map<string, string>();
+
+  function extraCode({ name, from }: ExtraValue): string {
+    if (from === undefined) return name;
+    if (!imports.has(from)) {
+      imports.set(from, `${RUNTIME_NAMESPACE}Import${imports.size}`);
+      header.push(load(imports.get(from)!, from));
+    }
+    return `${imports.get(from)}.${name}`;
+  }
+
+  const constants = sites.map(({ site: { node, kind }, code, extras }, index) => {
+    const name = `${RUNTIME_NAMESPACE}${index}`;
+    if (node.type === "CallExpression") {
+      source.update(node.callee.start!, node.callee.end!, name);
+    } else {
+      const { quasis, expressions } = node.quasi;
+      const needsBrackets = (hole: number): boolean => expressions[hole]?.type === "SequenceExpression";
+      quasis.forEach((quasi, hole) => {
+        const isLast = hole === expressions.length;
+        const opening = hole
+          ? (needsBrackets(hole - 1) ? ")" : "") + (isLast && !extras.length ? "" : ", ")
+          : `/* @__PURE__ */ ${runtime(kind === "fragment" ? "fragment" : "query")}(${name}, [`;
+        const closing = isLast ? `${extras.map(extraCode).join(", ")}])` : needsBrackets(hole) ? "(" : "";
+        source.update(hole ? quasi.start! - 1 : node.start!, quasi.end! + (isLast ? 1 : 2), opening + closing);
+      });
+    }
+    return `const ${name} = ${code};`;
+  });
+  // The semicolon ends a directive that has none of its own.
+  source.appendLeft(
+    module.top,
+    `${module.program.directives.length ? ";" : ""}${[...header, ...constants].join("\n")}\n`,
+  );
+  let map: SourceMap | undefined;
+  return {
+    code: source.toString(),
+    get map() {
+      return (map ??= source.generateMap({ source: module.path, hires: "boundary", includeContent: true }));
+    },
+  };
+}

@@ -1,0 +1,124 @@
+import type { Checked } from "../check/checked.ts";
+import { literalOf } from "../compose/composer.ts";
+import type { MatchPiece, Plan } from "../compose/plan.ts";
+import { stringLiteral } from "../dialects/decoder-code.ts";
+import type { Field } from "../model/sql-type.ts";
+import { isMember, propertyName, unwrap } from "../scan/syntax.ts";
+import { HoleTypes, keyType } from "./hole-types.ts";
+import { typeKey, type TypePrinter, TYPES, unionOf } from "./type-text.ts";
+
+/** A query's entry in the declaration file. */
+export interface Signature {
+  /** The row type, which the file gives a name. It is unset where the signature spells it out. */
+  readonly row?: string;
+  /** The entry's type, on either side of that name. */
+  readonly around: readonly [string, string];
+}
+
+const RESERVED = new Set(
+  "arguments await break case catch class const continue debugger default delete do else enum eval export extends false finally for function if implements import in instanceof interface let new null package private protected public return static super switch this throw true try typeof var void while with yield".split(
+    " ",
+  ),
+);
+
+/** Names for hover text, which must be distinct identifiers. */
+function labelsFor(wanted: readonly (string | undefined)[], fallback: string, taken = new Set<string>()): string[] {
+  return wanted.map((name, index) => {
+    const stem = name && /^[A-Za-z_][\w$]*$/.test(name) && !RESERVED.has(name) ? name : `${fallback}${index + 1}`;
+    let label = stem;
+    for (let count = 2; taken.has(label); count++) label = `${stem}${count}`;
+    taken.add(label);
+    return label;
+  });
+}
+
+/** The distinct rows, less any that only differs from another by having fewer nulls. */
+function distinctRows(combinations: readonly Checked[], printer: TypePrinter): (readonly Field[])[] {
+  const lists = [...new Set(combinations.map((each) => each.columns))].filter((columns) => columns.length);
+  if (lists.length <= 1) return lists;
+  const rows = [...new Map(lists.map((columns) => [printer.object(columns), columns])).values()];
+  const shapes = rows.map((columns) => printer.object(columns.map((column) => ({ ...column, nullable: false }))));
+  const covers = (wide: number, narrow: number): boolean =>
+    shapes[wide] === shapes[narrow] &&
+    rows[narrow]!.every((column, index) => !column.nullable || rows[wide]![index]!.nullable);
+  return rows.filter((_, narrow) => !rows.some((_row, wide) => wide !== narrow && covers(wide, narrow)));
+}
+
+function rowType(combinations: readonly Checked[], printer: TypePrinter, multiline = false): string {
+  const rows = distinctRows(combinations, printer).map((columns) => [
+    ...new Map(columns.map((column) => [column.name, column])).values(),
+  ]);
+  if (!multiline || rows.length !== 1) return unionOf(rows.map((columns) => printer.object(columns)));
+  return `{\n${rows[0]!.map((column) => `  ${typeKey(column.name)}: ${printer.result(column)};\n`).join("")}}`;
+}
+
+function tupleType(combinations: readonly Checked[], printer: TypePrinter): string {
+  const tuples = distinctRows(combinations, printer).map((columns) => {
+    const labels = labelsFor(
+      columns.map((column) => column.name),
+      "column",
+    );
+    return `[${columns.map((column, index) => `${labels[index]}: ${printer.result(column)}`).join(", ")}]`;
+  });
+  return unionOf(tuples);
+}
+
+/** A match that is not in a combination rules nothing out. */
+function withKey(combinations: readonly Checked[], { point }: MatchPiece, outcome: number): Checked[] {
+  return combinations.filter(({ selection }) => (selection[point.index] ?? outcome) === outcome);
+}
+
+/** The matches whose key decides the row's type, and reaches the query's signature. */
+function decidingMatches(combinations: readonly Checked[], printer: TypePrinter): MatchPiece[] {
+  const matches = new Set(
+    combinations.flatMap((each) => each.rendered.choices.flatMap(([piece]) => (piece.kind === "match" ? piece : []))),
+  );
+  const subjects = new Set<string | undefined>();
+  let size = 1;
+  return [...matches].filter((match) => {
+    const rows = match.keys
+      .map((_, outcome) => withKey(combinations, match, outcome))
+      .filter((some) => some.length)
+      .map((some) => rowType(some, printer));
+    const subject = match.point.routes[0]!.answers[0]?.test.subject;
+    if (new Set(rows).size <= 1 || subjects.has(subject) || size * match.keys.length > 256) return false;
+    subjects.add(subject);
+    size *= match.keys.length;
+    return true;
+  });
+}
+
+export function signatureOf(plan: Plan, combinations: readonly Checked[], printer: TypePrinter): Signature {
+  const matches = combinations.length > 1 ? decidingMatches(combinations, printer) : [];
+  const variables = new Map(matches.map((match, index) => [match, matches.length > 1 ? `K${index + 1}` : "K"]));
+  const holes = new HoleTypes(combinations, printer, variables);
+  const names = literalOf(plan.root.site).expressions.map((expression) => {
+    const node = unwrap(expression);
+    return node.type === "Identifier" ? node.name : isMember(node) ? propertyName(node) : undefined;
+  });
+  const labels = labelsFor(names, "value", new Set(["strings"]));
+  const parameters = [
+    "strings: TemplateStringsArray",
+    ...holes.holesOf(plan.root, true).map((type, index) => `${labels[index]}: ${type}`),
+  ];
+
+  const byKeys = (some: readonly Checked[], [match, ...rest]: readonly MatchPiece[], print: typeof tupleType): string =>
+    match
+      ? `{ ${match.keys.map((key, outcome) => `${typeKey(key)}: ${byKeys(withKey(some, match, outcome), rest, print)}`).join("; ")} }`
+      : print(some, printer);
+  const lookup = [...variables.values()].map((variable) => `[${variable}]`).join("");
+  const args = holes.openArguments();
+  const generics = matches.length
+    ? `<${matches.map((match) => `${variables.get(match)} extends ${keyType(match.keys)}`).join(", ")}>`
+    : "";
+  const checks = [...holes.spreadChecks];
+  const wrongSpread = ` : ${TYPES}.InvalidSql<${stringLiteral("a value in a ...name fragment has the wrong type for this query")}>`;
+  const before = `${checks.map((check) => `${check} ? `).join("")}${generics}(${parameters.join(", ")}) => ${TYPES}.Query<`;
+  const after = `${lookup}, ${byKeys(combinations, matches, tupleType)}${lookup}${args ? `, [args: ${args}]` : ""}>${wrongSpread.repeat(checks.length)}`;
+  const row = matches.length ? byKeys(combinations, matches, rowType) : rowType(combinations, printer, true);
+  return row === "never" ? { around: [before + row, after] } : { row, around: [before, after] };
+}
+
+export function invalidSignature(message: string): Signature {
+  return { around: [`${TYPES}.InvalidSql<${stringLiteral(message)}>`, ""] };
+}

@@ -1,0 +1,111 @@
+import { dirname } from "node:path";
+import { stringLiteral } from "../dialects/decoder-code.ts";
+import { customOf, type Field, type JsonShape, type ScalarType, type SqlType, type Typed } from "../model/sql-type.ts";
+import { importSpecifier } from "../project/paths.ts";
+
+/** The generated file imports the runtime's types under this name, which no name of the user's can shadow. */
+export const TYPES = "$";
+
+const SCALARS: Record<ScalarType["name"], string> = {
+  integer: "number",
+  float: "number",
+  number: "number",
+  bigint: "bigint",
+  decimal: "string",
+  boolean: "boolean",
+  text: "string",
+  bytes: "Uint8Array",
+  timestamp: "Date",
+  other: "unknown",
+};
+
+export function typeKey(name: string): string {
+  return /^[A-Za-z_$][\w$]*$/.test(name) ? name : stringLiteral(name);
+}
+
+export function unionOf(members: readonly string[]): string {
+  return [...new Set(members)].join(" | ") || "never";
+}
+
+export function bracketed(text: string): string {
+  let outer = text.replace(/"(?:[^"\\]|\\.)*"/g, "");
+  for (let last = ""; last !== outer;) [last, outer] = [outer, outer.replace(/[{(<[][^{}()<>[\]]*[})>\]]/g, "")];
+  return /[|&]|^readonly /.test(outer) ? `(${text})` : text;
+}
+
+/** Writes SQL types as TypeScript, for a declaration file at `dts`. */
+export class TypePrinter {
+  private readonly folder: string;
+
+  constructor(dts: string) {
+    this.folder = dirname(dts);
+  }
+
+  importType(module: string): string {
+    return `import(${stringLiteral(importSpecifier(this.folder, module))})`;
+  }
+
+  /** What a query returns. */
+  result({ type, nullable }: Typed): string {
+    if (type.kind === "null") return "null";
+    const text = this.plain(type, false);
+    return nullable && text !== "unknown" && text !== `${TYPES}.JsonValue` ? `${text} | null` : text;
+  }
+
+  /** What a parameter takes. */
+  input({ type, nullable }: Typed): string {
+    const text = this.plain(type, true);
+    if (text === "unknown" || type.kind === "null")
+      return nullable ? `${TYPES}.SqlValue` : `NonNullable<${TYPES}.SqlValue>`;
+    return nullable && text !== `${TYPES}.JsonValue` ? `${text} | null` : text;
+  }
+
+  object(fields: readonly Field[], input = false): string {
+    return fields.length
+      ? `{ ${fields.map((field) => `${typeKey(field.name)}: ${input ? this.input(field) : this.result(field)}`).join("; ")} }`
+      : "Record<string, never>";
+  }
+
+  private plain(type: SqlType, input: boolean): string {
+    const custom = customOf(type);
+    if (custom) return `${this.importType(custom.module)}.${custom.name}`;
+    const part = (typed: Typed): string => (input ? this.input(typed) : this.result(typed));
+    switch (type.kind) {
+      case "unknown":
+        return "unknown";
+      case "null":
+        return "never";
+      case "scalar":
+        if (type.literals && (type.closed || type.name === "text"))
+          return unionOf(
+            type.literals.map((value) => (typeof value === "string" ? stringLiteral(value) : String(value))),
+          );
+        return type.typescript ?? SCALARS[type.name];
+      case "union":
+        return unionOf(type.members.map((member) => this.plain(member, input)));
+      case "json":
+        return type.shape ? this.shape(type.shape) : `${TYPES}.JsonValue`;
+      case "array":
+        return `${input ? "readonly " : ""}${bracketed(part(type.element))}[]`;
+      case "struct":
+        return this.object(type.fields, input);
+      case "tuple":
+        return `${input ? "readonly " : ""}[${type.items.map(part).join(", ")}]`;
+    }
+  }
+
+  private shape(shape: JsonShape): string {
+    switch (shape.kind) {
+      case "object":
+        return this.object(shape.fields);
+      case "record":
+        return `Record<string, ${this.result(shape.value)}>`;
+      case "array":
+        return `${bracketed(this.result(shape.element))}[]`;
+      case "tuple":
+        return `[${shape.items.map((item) => this.result(item)).join(", ")}]`;
+      case "value":
+        return this.result(shape.value);
+    }
+  }
+}

@@ -1,0 +1,177 @@
+import { ANYTHING, NULL, type SqlType, type Typed, widen } from "../model/sql-type.ts";
+import type { Compare, Expr, In } from "../model/tree.ts";
+import { type Context, report, type Value } from "./context.ts";
+import { inferExpr, keyOf } from "./expression.ts";
+import { allOf, commonTo, NO_FACTS } from "./facts.ts";
+import { checkEnum } from "./literal-checks.ts";
+import { expecting, typingOrder } from "./params.ts";
+import { inferQuery } from "./query.ts";
+
+interface Peers {
+  /** They are tested for equality, so a value outside an enum can never match. */
+  readonly equality?: boolean;
+  readonly takesNull?: boolean;
+  /** The type to use where none of them has one. */
+  readonly fallback?: SqlType;
+}
+
+/** What may be compared with a value of this type. */
+function comparable(type: SqlType, { equality, takesNull = false }: Peers): SqlType {
+  if (type.kind === "tuple")
+    return {
+      kind: "tuple",
+      items: type.items.map((item) => ({ type: comparable(item.type, { equality }), nullable: takesNull })),
+    };
+  return !equality && type.kind === "scalar" && type.name !== "text" && type.closed ? widen(type) : type;
+}
+
+/** Infers expressions that are compared with each other, so that each parameter takes its neighbours' type. */
+export function inferPeers(exprs: readonly Expr[], context: Context, peers: Peers = {}): Value[] {
+  const [first] = exprs;
+  if (first?.kind === "row" && exprs.every((expr) => expr.kind === "row" && expr.items.length === first.items.length)) {
+    const columns = first.items.map((_, index) =>
+      inferPeers(
+        exprs.map((expr) => (expr as typeof first).items[index]!),
+        context,
+        peers,
+      ),
+    );
+    return exprs.map((_, index) => {
+      const items = columns.map((column) => column[index]!);
+      return { type: { kind: "tuple", items }, nullable: items.some((item) => item.nullable), ifNotNull: NO_FACTS };
+    });
+  }
+  const values: Value[] = [];
+  let known: SqlType | undefined;
+  let isConstant = false;
+  for (const index of typingOrder(exprs)) {
+    const value = inferExpr(
+      exprs[index]!,
+      context,
+      expecting(comparable(known ?? peers.fallback ?? NULL, peers), peers.takesNull),
+    );
+    values[index] = value;
+    if (
+      value.type.kind !== "null" &&
+      (!known || known.kind === "unknown" || (isConstant && value.constant === undefined))
+    ) {
+      known = value.type;
+      isConstant = value.constant !== undefined;
+    }
+  }
+  if (peers.equality) {
+    for (let index = 1; index < exprs.length; index++) {
+      checkEnum(exprs[index]!, values[0]!.type, context);
+      checkEnum(first!, values[index]!.type, context);
+    }
+  }
+  return values;
+}
+
+export function inferCompare(expr: Compare, context: Context): Value {
+  const type = context.findings.rules.boolean;
+  const { operator } = expr;
+  const nullSafe = operator === "is" || operator === "is-not";
+  const operands = inferPeers([expr.left, expr.right], context, {
+    equality: operator !== "order",
+    takesNull: nullSafe,
+  });
+  const [left, right] = operands as [Value, Value];
+  if (nullSafe) {
+    const whenSame = allOf([left.nullable ? NO_FACTS : right.ifNotNull, right.nullable ? NO_FACTS : left.ifNotNull]);
+    return {
+      type,
+      nullable: false,
+      key: keyOf(operator, operands),
+      ifNotNull: NO_FACTS,
+      [operator === "is" ? "ifTrue" : "ifFalse"]: whenSame,
+    };
+  }
+  if (operator !== "order" && [expr.left, expr.right].some((side) => side.kind === "literal" && side.value === null)) {
+    const hint = `write ${operator === "=" ? "IS NULL" : "IS NOT NULL"}`;
+    report(context, {
+      code: "equals-null",
+      at: expr.at,
+      message: `"${operator} NULL" is never true, not even for NULL`,
+      hint,
+    });
+  }
+  // The four ordering operators share one name here, so they cannot share a key.
+  const key = operator === "order" ? undefined : keyOf(operator, operands);
+  return { type, nullable: left.nullable || right.nullable, key, ifNotNull: allOf([left.ifNotNull, right.ifNotNull]) };
+}
+
+export function inferBetween(expr: Extract<Expr, { kind: "between" }>, context: Context): Value {
+  const operands = inferPeers([expr.operand, expr.low, expr.high], context);
+  return {
+    type: context.findings.rules.boolean,
+    nullable: operands.some((operand) => operand.nullable),
+    key: keyOf("between", operands),
+    // One bound alone can make it false.
+    ifNotNull: operands[0]!.ifNotNull,
+    ifTrue: allOf(operands.map((operand) => operand.ifNotNull)),
+  };
+}
+
+/** Infers a value and the query in whose rows it is looked for. */
+function inferAgainstQuery(
+  leftExpr: Expr,
+  query: Extract<In["right"], { kind: "query" }>,
+  context: Context,
+): [Value, Typed] {
+  const asTargets = (type: SqlType): readonly Typed[] =>
+    (type.kind === "tuple" ? type.items : [{ type }]).map((item) => expecting(item.type));
+  const first = inferExpr(leftExpr, context, expecting(NULL));
+  const { columns, open } = inferQuery(query, context, { expected: asTargets(first.type) });
+  if (open || !columns.length) return [first, ANYTHING];
+  const right: Typed =
+    columns.length === 1
+      ? columns[0]!
+      : { type: { kind: "tuple", items: columns }, nullable: columns.some((column) => column.nullable) };
+  return [inferExpr(leftExpr, context, expecting(comparable(right.type, { equality: true }))), right];
+}
+
+export function inferIn(expr: In, context: Context): Value {
+  const type = context.findings.rules.boolean;
+  if ("kind" in expr.right) {
+    const [left, right] = inferAgainstQuery(expr.left, expr.right, context);
+    // NULL is not in an empty set, so false proves nothing.
+    return { type, nullable: left.nullable || right.nullable, ifNotNull: NO_FACTS, ifTrue: left.ifNotNull };
+  }
+  const [left, ...items] = inferPeers([expr.left, ...expr.right], context, { equality: true }) as [Value, ...Value[]];
+  const mayBeEmpty =
+    !items.length || expr.right.some((item) => context.findings.lists.has(item.at.start) || item.kind === "subquery");
+  return {
+    type,
+    nullable: left.nullable || items.some((item) => item.nullable),
+    key: keyOf("in", [left, ...items]),
+    ifNotNull: mayBeEmpty ? NO_FACTS : left.ifNotNull,
+    ifTrue: allOf([left.ifNotNull, commonTo(items.map((item) => item.ifNotNull))]),
+  };
+}
+
+export function inferQuantified(expr: Extract<Expr, { kind: "quantified" }>, context: Context): Value {
+  let left: Value;
+  let nullable: boolean;
+  if (expr.right.kind === "query") {
+    let right: Typed;
+    [left, right] = inferAgainstQuery(expr.left, expr.right, context);
+    nullable = right.nullable;
+  } else {
+    left = inferExpr(expr.left, context, expecting(NULL));
+    const array = inferExpr(
+      expr.right,
+      context,
+      expecting({ kind: "array", element: { type: left.type, nullable: false } }),
+    );
+    if (array.type.kind === "array" && expr.left.kind === "param")
+      left = inferExpr(expr.left, context, expecting(array.type.element.type));
+    nullable = array.nullable || array.type.kind !== "array" || array.type.element.nullable;
+  }
+  return {
+    type: context.findings.rules.boolean,
+    nullable: nullable || left.nullable,
+    ifNotNull: NO_FACTS,
+    [expr.all ? "ifFalse" : "ifTrue"]: left.ifNotNull,
+  };
+}

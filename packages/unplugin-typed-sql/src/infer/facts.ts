@@ -1,0 +1,17 @@
+/**
+ * What a condition proves. A fact is the id of a column or an expression that is not NULL, or of
+ * an outer join's side that has a row.
+ */
+export type Facts = readonly string[];
+
+export const NO_FACTS: Facts = [];
+
+export function allOf(groups: readonly Facts[]): Facts {
+  const present = groups.filter((group) => group.length);
+  return present.length <= 1 ? (present[0] ?? NO_FACTS) : [...new Set(present.flat())];
+}
+
+/** What holds whichever of the groups does. */
+export function commonTo([first = NO_FACTS, ...rest]: readonly Facts[]): Facts {
+  return first.filter((fact) => rest.every((group) => group.includes(fact)));
+}

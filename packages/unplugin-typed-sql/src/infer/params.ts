@@ -1,0 +1,58 @@
+import { type SqlType, type Typed, UNKNOWN, widen } from "../model/sql-type.ts";
+import type { Expr } from "../model/tree.ts";
+import type { Context, Value } from "./context.ts";
+import { NO_FACTS } from "./facts.ts";
+
+/** What the SQL around an expression asks of a parameter inside it. */
+export interface Expected extends Typed {
+  /** NULL would break a constraint, even if the parameter is tested for NULL elsewhere. */
+  readonly refusesNull?: boolean;
+}
+
+/** A parameter beside the literal `'a'` may be any text; one beside an enum must be in the enum. */
+function forParameter(type: SqlType): SqlType {
+  if (type.kind === "null") return UNKNOWN;
+  if (type.kind === "union" || (type.kind === "scalar" && type.literals && !type.closed)) return widen(type);
+  return type.kind === "json" && type.shape ? { ...type, shape: undefined } : type;
+}
+
+export function expecting(type: SqlType, nullable = false): Expected {
+  return { type, nullable };
+}
+
+export function inferParam({ at }: Expr, context: Context, expected: Expected | undefined): Value {
+  const { params, optional, lists } = context.findings;
+  const type = expected ? forParameter(expected.type) : UNKNOWN;
+  const nullable =
+    (expected?.nullable ?? true) || (optional.has(at.start) && !lists.has(at.start) && !expected?.refusesNull);
+  params.set(at.start, { type, nullable });
+  return { type, nullable, ifNotNull: NO_FACTS };
+}
+
+/** Whether an expression has no type of its own, and so must be inferred after its neighbours. */
+export function needsContext(expr: Expr): boolean {
+  switch (expr.kind) {
+    case "param":
+      return true;
+    case "call":
+      return expr.args.some(needsContext);
+    case "case":
+      return expr.arms.some((arm) => needsContext(arm.result)) || (!!expr.otherwise && needsContext(expr.otherwise));
+    case "row":
+    case "array":
+      return expr.items.some(needsContext);
+    case "subquery":
+      return (
+        expr.query.body.kind === "select" &&
+        expr.query.body.columns.some((column) => column.kind === "expr" && column.expr.kind === "param")
+      );
+    default:
+      return false;
+  }
+}
+
+/** The indexes of `exprs`: those with a type of their own first, bare parameters last. */
+export function typingOrder(exprs: readonly Expr[]): number[] {
+  const rank = exprs.map((expr) => (expr.kind === "param" ? 2 : needsContext(expr) ? 1 : 0));
+  return exprs.map((_, index) => index).toSorted((a, b) => rank[a]! - rank[b]!);
+}

@@ -1,0 +1,110 @@
+import type { ResultColumn } from "../model/tree.ts";
+import { readColumn, sourcesNamed } from "./columns.ts";
+import type { Context, OutputColumn, Relation, Scope, ScopeColumn } from "./context.ts";
+import { inferExpr } from "./expression.ts";
+import type { Expected } from "./params.ts";
+import { isOpen } from "./rows.ts";
+
+export interface Demand {
+  /** What each column is compared with or written to. */
+  readonly expected?: readonly (Expected | undefined)[];
+  /** Nothing reads the columns, as under EXISTS. */
+  readonly unread?: boolean;
+  /** The columns go by position to a table whose own order is not stated, so `*` must stay. */
+  readonly keepStars?: boolean;
+}
+
+export function inferResultColumns(
+  results: readonly ResultColumn[],
+  context: Context & { readonly scope: Scope },
+  demand: Demand,
+): Relation {
+  const { findings, scope } = context;
+  const columns: OutputColumn[] = [];
+  const sets: number[] = [];
+  const setCallsBefore = scope.setCalls;
+  let open = false;
+  for (const result of results) {
+    if (result.kind === "opaque") {
+      for (const operand of result.operands) inferExpr(operand, context);
+      open = true;
+    } else if (result.kind === "star") {
+      const listed = expandStar(result, context, demand);
+      open ||= listed.open;
+      for (const column of listed.columns) {
+        const { type, nullable } = readColumn(column, scope, context);
+        columns.push({
+          name: column.name,
+          type,
+          nullable,
+          named: !column.anonymous,
+          anonymous: column.anonymous,
+          at: result.at,
+        });
+      }
+    } else {
+      const { expr, alias, implied } = result;
+      const before = scope.setCalls;
+      const { type, nullable } = inferExpr(
+        expr,
+        { ...context, expanding: [...(context.expanding ?? []), expr] },
+        open ? undefined : demand.expected?.[columns.length],
+      );
+      if (scope.setCalls > before) sets.push(columns.length);
+      const name = alias ?? (expr.kind === "column" && !expr.otherwise ? expr.name : undefined);
+      columns.push({
+        name: name ?? implied ?? "",
+        type,
+        nullable,
+        named: name !== undefined,
+        anonymous: (name ?? implied) === undefined,
+        at: expr.at,
+      });
+    }
+    if (!demand.unread && result.kind !== "opaque")
+      findings.results.push(result.kind === "star" ? result.at : result.expr.at);
+  }
+  // Sets of different lengths are padded with NULL.
+  if (scope.setCalls - setCallsBefore > 1)
+    for (const index of sets) columns[index] = { ...columns[index]!, nullable: true };
+  return { columns, open };
+}
+
+function expandStar(
+  star: Extract<ResultColumn, { kind: "star" }>,
+  context: Context & { readonly scope: Scope },
+  demand: Demand,
+): { columns: ScopeColumn[]; open: boolean } {
+  const { scope, findings } = context;
+  const { fold } = findings.rules;
+  const sources = star.table === undefined ? undefined : sourcesNamed(scope, star.table, undefined, context);
+  const open = sources ? !sources.length || sources.some((source) => source.open) : isOpen(scope.rows);
+  const except = star.except?.map(fold);
+  const columns = (sources?.flatMap((source) => source.star ?? source.columns) ?? scope.rows.columns).filter(
+    (column) => !column.hidden && !except?.includes(fold(column.name)),
+  );
+  if (!demand.unread && !demand.keepStars) {
+    const names = columns.map((column) => referenceTo(column, scope, fold));
+    findings.stars.set(star.at.start, {
+      at: star.at,
+      names: !open && names.length && names.every((name) => name !== undefined) ? names : undefined,
+    });
+  }
+  return { columns, open };
+}
+
+/** A name that means this column and no other. */
+function referenceTo(column: ScopeColumn, { rows }: Scope, fold: (name: string) => string): string[] | undefined {
+  if (column.anonymous) return undefined;
+  const isOnly = (among: readonly ScopeColumn[]): boolean =>
+    among.every((other) => other.id === column.id || other.hidden || fold(other.name) !== fold(column.name));
+  if (column.source === undefined) return isOnly(rows.columns) ? [column.name] : undefined;
+  const namesakes = rows.sources.filter(
+    (source) => source.name !== undefined && fold(source.name) === fold(column.source!),
+  );
+  if (isOnly(namesakes.flatMap((source) => source.columns))) return [column.source, column.name];
+  const inSchema = namesakes.filter((source) => source.schema === column.schema);
+  return column.schema !== undefined && isOnly(inSchema.flatMap((source) => source.columns))
+    ? [column.schema, column.source, column.name]
+    : undefined;
+}

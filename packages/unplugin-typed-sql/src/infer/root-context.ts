@@ -1,0 +1,25 @@
+import type { Context, Findings } from "./context.ts";
+import { NO_FACTS } from "./facts.ts";
+import type { Schema } from "./schema.ts";
+
+const NONE: ReadonlySet<number> = new Set();
+
+export function rootContext(schema: Schema, given?: Pick<Findings, "lists" | "optional" | "untrusted">): Context {
+  const findings: Findings = {
+    schema,
+    rules: schema.rules,
+    params: new Map(),
+    lists: given?.lists ?? NONE,
+    optional: given?.optional ?? NONE,
+    untrusted: given?.untrusted ?? [],
+    stars: new Map(),
+    problems: new Map(),
+    unresolved: new Map(),
+    results: [],
+    tables: [],
+    predicates: [],
+    writes: false,
+    nextId: 0,
+  };
+  return { findings, scope: undefined, ctes: undefined, facts: NO_FACTS, grouped: [] };
+}

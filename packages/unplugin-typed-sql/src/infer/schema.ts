@@ -1,0 +1,65 @@
+import type { Catalog, Column, Table } from "../model/catalog.ts";
+import type { FunctionRule } from "../model/function-rule.ts";
+import type { Rules } from "./context.ts";
+import { inferDerivedColumns } from "./derived-columns.ts";
+
+/** A catalog, ready for look-ups, with the columns of views inferred on first use. */
+export class Schema {
+  readonly catalog: Catalog;
+  readonly rules: Rules;
+  private readonly byName = new Map<string, Table[]>();
+  private readonly inferred = new Map<Table, readonly Column[]>();
+  private readonly volatileViews = new Set<Table>();
+
+  constructor(catalog: Catalog, rules: Rules) {
+    this.catalog = catalog;
+    this.rules = rules;
+    for (const table of catalog.tables) {
+      const name = rules.fold(table.name);
+      this.byName.set(name, [...(this.byName.get(name) ?? []), table]);
+    }
+  }
+
+  table(name: string, schema?: string): Table | undefined {
+    const { fold } = this.rules;
+    const candidates = this.byName.get(fold(name)) ?? [];
+    for (const wanted of schema === undefined ? this.catalog.searchPath : [schema]) {
+      const table = candidates.find((each) => fold(each.schema) === fold(wanted));
+      if (table) return table;
+    }
+    return undefined;
+  }
+
+  columns(table: Table): readonly Column[] {
+    let columns = this.inferred.get(table);
+    if (!columns) {
+      // A view that reads itself sees its declared columns.
+      this.inferred.set(table, table.columns);
+      const derived = inferDerivedColumns(table, this);
+      if (derived.writes) this.volatileViews.add(table);
+      this.inferred.set(table, (columns = derived.columns));
+    }
+    return columns;
+  }
+
+  /** Whether reading it may write, or give another result on a replica. */
+  isVolatile(table: Table): boolean {
+    this.columns(table);
+    return this.volatileViews.has(table);
+  }
+
+  function(name: string, count: number, windowed: boolean): FunctionRule | undefined {
+    for (const table of [this.catalog.functions, this.rules.functions]) {
+      const overloads = Object.hasOwn(table, name) ? [table[name]!].flat() : [];
+      const rule = overloads.find(
+        ({ arity, kind }) => (!arity || (arity[0] <= count && count <= arity[1])) && (kind || !windowed),
+      );
+      if (rule) return rule;
+    }
+    return undefined;
+  }
+
+  functionNames(): string[] {
+    return [...Object.keys(this.catalog.functions), ...Object.keys(this.rules.functions)];
+  }
+}

@@ -1,0 +1,49 @@
+import type { Span } from "../model/span.ts";
+import type { Statement } from "../model/tree.ts";
+import type { Context, Findings, Relation } from "./context.ts";
+import { withCtes } from "./ctes.ts";
+import { findOptionalParams } from "./optional-params.ts";
+import { inferQuery, OPEN_RELATION } from "./query.ts";
+import { rootContext } from "./root-context.ts";
+import type { Schema } from "./schema.ts";
+import { inferInsert, inferMerge, inferUpdateOrDelete } from "./writes.ts";
+
+/** What is known of a statement's parameters beforehand. Each is named by where it starts. */
+export interface Placeholders {
+  readonly lists: ReadonlySet<number>;
+  /** Parameters that are given the same value. */
+  readonly groups: readonly (readonly number[])[];
+  readonly count: number;
+}
+
+export interface Inference {
+  readonly relation: Relation;
+  readonly findings: Findings;
+  /** Parameters that stand for one value that may be null. */
+  readonly optional: readonly (readonly number[])[];
+}
+
+export function infer(
+  statement: Statement,
+  schema: Schema,
+  placeholders: Placeholders,
+  untrusted: readonly Span[],
+): Inference {
+  const optional = placeholders.count ? findOptionalParams(statement, placeholders.groups) : [];
+  const context = rootContext(schema, { lists: placeholders.lists, optional: new Set(optional.flat()), untrusted });
+  return { relation: inferRelation(statement, context), findings: context.findings, optional };
+}
+
+export function inferRelation(statement: Statement, outer: Context): Relation {
+  if (statement.kind === "query") return inferQuery(statement, outer);
+  outer.findings.writes = true;
+  if (statement.kind === "other") {
+    if (statement.inner) inferRelation(statement.inner, outer);
+    outer.findings.stars.clear();
+    return OPEN_RELATION;
+  }
+  return withCtes(statement.with, outer, (context) => {
+    if (statement.kind === "insert") return inferInsert(statement, context);
+    return statement.kind === "merge" ? inferMerge(statement, context) : inferUpdateOrDelete(statement, context);
+  });
+}

@@ -1,0 +1,49 @@
+import type { FunctionRule } from "./function-rule.ts";
+import type { SqlType } from "./sql-type.ts";
+
+export interface Column {
+  readonly name: string;
+  readonly type: SqlType;
+  readonly nullable: boolean;
+  /** An INSERT must give it. */
+  readonly required?: boolean;
+  /** No statement may write it. */
+  readonly generated?: boolean;
+  /** Inserting NULL is allowed although the column never holds it, as for a rowid. */
+  readonly fillsNull?: boolean;
+  /** Left out of `*`, and of an INSERT with no column list. */
+  readonly hidden?: boolean;
+  /** The SQL that gives the column its default in one row of a VALUES list. */
+  readonly fallback?: string;
+  /** A generated column's SQL, from which its nullability is inferred. */
+  readonly expression?: string;
+  /** A hidden column that is another name for this column. */
+  readonly aliasOf?: string;
+  readonly references?: { readonly schema: string; readonly table: string; readonly column: string };
+  /** The type comes from the config, and inference must keep it. */
+  readonly chosen?: boolean;
+}
+
+export interface Table {
+  readonly schema: string;
+  readonly name: string;
+  /** A "function" is used like a table but is no part of the user's schema. */
+  readonly kind: "table" | "view" | "virtual" | "function";
+  readonly columns: readonly Column[];
+  /** A view's query, or its whole CREATE VIEW statement. */
+  readonly definition?: string;
+  /** Triggers or rules may change a row between the statement and its RETURNING. */
+  readonly rewritesRows?: boolean;
+  /** Belongs to the engine or an extension, so it gets no exported types. */
+  readonly internal?: boolean;
+  /** Has a foreign key to itself. */
+  readonly selfReferencing?: boolean;
+}
+
+export interface Catalog {
+  readonly tables: readonly Table[];
+  /** The schemas in which an unqualified name is looked up, in order. */
+  readonly searchPath: readonly string[];
+  /** The database's own functions, which come before the dialect's table. These rules hold data only. */
+  readonly functions: Readonly<Record<string, FunctionRule | readonly FunctionRule[]>>;
+}

@@ -1,0 +1,49 @@
+import type { Field, SqlType, Typed } from "./sql-type.ts";
+import type { Expr, LiteralValue } from "./tree.ts";
+
+export interface Argument extends Typed {
+  readonly expr: Expr;
+  /** Set where the argument is a literal. */
+  readonly constant?: LiteralValue;
+}
+
+export type NullRule =
+  /** NULL exactly when an argument is, or an aggregate has no rows. */
+  | "strict"
+  /** NULL when an argument is, and for some other inputs too. */
+  | "strict-or-null"
+  /** NULL only when every argument is. */
+  | "if-all"
+  | "never"
+  | "sometimes"
+  /** Says whether the result can be NULL. */
+  | ((args: readonly Argument[]) => boolean);
+
+/** "same" arguments share one type. "number" is a number, or a bigint beside one. "any" gives a parameter no type. */
+export type ArgumentRule = SqlType | "same" | "number" | "any";
+
+export interface FunctionRule {
+  readonly kind?: "aggregate" | "window";
+  /** Picks among overloads. */
+  readonly arity?: readonly [min: number, max: number];
+  /** The last `repeat` (1 by default) repeat for further arguments. */
+  readonly args?: readonly ArgumentRule[];
+  readonly repeat?: number;
+  readonly returns: SqlType | "same" | ((args: readonly Argument[]) => SqlType);
+  readonly nulls: NullRule;
+  /** Whether a result that is not NULL proves that no argument is. The two "strict" rules imply it. */
+  readonly strict?: boolean | ((args: readonly Argument[]) => boolean);
+  /** Its parameters take null, as a JSON builder's do. */
+  readonly takesNull?: boolean;
+  /** A window function that reads its frame, which may be empty. */
+  readonly framed?: boolean;
+  /** Two calls may differ, or one may write: the statement must run on the primary. */
+  readonly volatile?: boolean;
+  /** Returns a set. In a select list, sets of different lengths are padded with NULL. */
+  readonly set?: boolean;
+  /** Its columns in FROM. An empty name stands for the alias, or else the function's name. */
+  readonly columns?: readonly Field[] | ((args: readonly Argument[]) => readonly Field[] | undefined);
+}
+
+/** Operators are in it too, under their symbol; unary ones have one argument. */
+export type FunctionTable = Readonly<Record<string, FunctionRule | readonly FunctionRule[]>>;

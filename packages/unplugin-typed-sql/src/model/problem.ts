@@ -1,0 +1,55 @@
+import type { Span } from "./span.ts";
+
+/** Mistakes that an engine accepts, and warnings. The config or a comment can silence each. */
+export const LINT_CODES = [
+  "missing-column",
+  "null-in-required",
+  "duplicate-column",
+  "unnamed-column",
+  "hole-in-text",
+  "parameter-sort-key",
+  "not-in-enum",
+  "equals-null",
+  "multiple-statements",
+  "unknown-type",
+  "sampled",
+  "newer-engine",
+] as const;
+
+export type LintCode = (typeof LINT_CODES)[number];
+
+export type ProblemCode =
+  | LintCode
+  | "syntax"
+  | "unknown-column"
+  | "unknown-table"
+  | "unknown-function"
+  | "ambiguous-column"
+  | "invalid-sql"
+  | "invalid-template"
+  | "invalid-directive"
+  | "invalid-name"
+  | "duplicate-name"
+  | "unknown-fragment"
+  | "ambiguous-fragment"
+  | "untraceable"
+  | "cycle"
+  | "too-large"
+  | "unstable-shape"
+  | "parameter-conflict"
+  | "source-syntax"
+  | "schema"
+  | "config"
+  | "engine"
+  | "stale";
+
+/** Something wrong with one statement, before it is traced back to a source file. */
+export interface Problem {
+  readonly code: ProblemCode;
+  readonly message: string;
+  /** Unset where it concerns the whole statement. */
+  readonly at?: Span;
+  /** How to fix it. */
+  readonly hint?: string;
+  readonly warning?: boolean;
+}

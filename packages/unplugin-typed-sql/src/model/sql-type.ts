@@ -1,0 +1,125 @@
+// Types are plain JSON data, so that a catalog can be cached and written to a lock file.
+
+export type ScalarName =
+  | "integer"
+  | "float"
+  /** An integer or a float. */
+  | "number"
+  | "bigint"
+  /** Delivered as a string. */
+  | "decimal"
+  | "boolean"
+  | "text"
+  | "bytes"
+  /** Delivered as a Date. */
+  | "timestamp"
+  /** Anything else that a dialect can deliver; `typescript` says as what. */
+  | "other";
+
+/** A type from the user's own code. `module` is an absolute path or a package name. */
+export interface CustomType {
+  readonly module: string;
+  readonly name: string;
+}
+
+export interface ScalarType {
+  readonly kind: "scalar";
+  readonly name: ScalarName;
+  /** The dialect's own word for how the value travels. Only its codecs read it. */
+  readonly format?: string;
+  /** The only values that it can have. */
+  readonly literals?: readonly (string | number)[];
+  /** The literals come from the schema, and so bind parameters too. */
+  readonly closed?: boolean;
+  /** What the engine holds, where the runtime converts it. Mixing with another type falls back to this. */
+  readonly storage?: SqlType;
+  /** Text that the engine may nest as JSON rather than as a string. */
+  readonly maybeJson?: boolean;
+  readonly typescript?: string;
+  readonly custom?: CustomType;
+}
+
+export interface JsonType {
+  readonly kind: "json";
+  /** Unset for any JSON at all. */
+  readonly shape?: JsonShape;
+  /** Read from a text column, so the engine nests it as a string. */
+  readonly stored?: boolean;
+  readonly format?: string;
+  readonly storage?: SqlType;
+  readonly custom?: CustomType;
+}
+
+export interface Field extends Typed {
+  readonly name: string;
+}
+
+export type JsonShape =
+  | { readonly kind: "object"; readonly fields: readonly Field[] }
+  | { readonly kind: "record"; readonly value: Typed }
+  | { readonly kind: "array"; readonly element: Typed }
+  | { readonly kind: "tuple"; readonly items: readonly Typed[] }
+  /** One SQL value written as JSON. */
+  | { readonly kind: "value"; readonly value: Typed };
+
+export interface ArrayType {
+  readonly kind: "array";
+  readonly element: Typed;
+  readonly format?: string;
+  readonly custom?: CustomType;
+}
+
+export interface StructType {
+  readonly kind: "struct";
+  readonly fields: readonly Field[];
+  readonly format?: string;
+  readonly custom?: CustomType;
+}
+
+export type SqlType =
+  | { readonly kind: "unknown"; readonly format?: string; readonly custom?: CustomType }
+  /** The type of NULL itself. */
+  | { readonly kind: "null" }
+  | ScalarType
+  | JsonType
+  | ArrayType
+  | StructType
+  /** A row value, as in `(a, b) IN …`. */
+  | { readonly kind: "tuple"; readonly items: readonly Typed[] }
+  /** Only an engine with no static types has these. Members need no conversion. */
+  | { readonly kind: "union"; readonly members: readonly ScalarType[] };
+
+export interface Typed {
+  readonly type: SqlType;
+  readonly nullable: boolean;
+}
+
+export function scalar(name: ScalarName, rest?: Omit<ScalarType, "kind" | "name">): ScalarType {
+  return { kind: "scalar", name, ...rest };
+}
+
+export const UNKNOWN: SqlType = { kind: "unknown" };
+export const NULL: SqlType = { kind: "null" };
+export const INTEGER: ScalarType = scalar("integer");
+export const FLOAT: ScalarType = scalar("float");
+export const NUMBER: ScalarType = scalar("number");
+export const TEXT: ScalarType = scalar("text");
+export const BYTES: ScalarType = scalar("bytes");
+export const ANY_JSON: JsonType = { kind: "json" };
+export const ANYTHING: Typed = { type: UNKNOWN, nullable: true };
+
+export function isScalar(type: SqlType, ...names: ScalarName[]): type is ScalarType & { name: ScalarName } {
+  return type.kind === "scalar" && names.includes(type.name);
+}
+
+export function customOf(type: SqlType): CustomType | undefined {
+  return "custom" in type ? type.custom : undefined;
+}
+
+/** The same type with no literals and no type of the user's. */
+export function widen(type: SqlType): SqlType {
+  if (type.kind === "union")
+    return { kind: "union", members: type.members.map((member) => widen(member) as ScalarType) };
+  if (type.kind !== "scalar" || (!type.literals && !type.custom)) return type;
+  return { ...type, literals: undefined, closed: undefined, custom: undefined };
+}

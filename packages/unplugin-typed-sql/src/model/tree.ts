@@ -1,0 +1,270 @@
+// The query tree that every dialect's parser is lowered to. It keeps only what decides types.
+import type { Span } from "./span.ts";
+import type { Field, SqlType } from "./sql-type.ts";
+
+export type LiteralValue = string | number | boolean | null;
+
+export interface Name {
+  readonly text: string;
+  readonly at: Span;
+}
+
+export interface Window {
+  readonly base?: string;
+  readonly keys: readonly Expr[];
+  readonly bounds: readonly Expr[];
+  /** Unset where the window states no frame. */
+  readonly frame?: "holds-current-row" | "may-be-empty";
+}
+
+export interface Call {
+  readonly kind: "call";
+  readonly at: Span;
+  /** A key of the function table. */
+  readonly name: string;
+  readonly args: readonly Expr[];
+  readonly distinct?: boolean;
+  readonly filter?: Expr;
+  readonly orderBy?: readonly Expr[];
+  readonly over?: Window;
+}
+
+export interface ColumnRef {
+  readonly kind: "column";
+  readonly at: Span;
+  readonly schema?: string;
+  readonly table?: string;
+  readonly name: string;
+  /** What it means when no column has that name, as TRUE does in SQLite. */
+  readonly otherwise?: Expr;
+}
+
+export interface Case {
+  readonly kind: "case";
+  readonly at: Span;
+  readonly operand?: Expr;
+  readonly arms: readonly { readonly when: Expr; readonly result: Expr }[];
+  readonly otherwise?: Expr;
+}
+
+export interface Compare {
+  readonly kind: "compare";
+  readonly at: Span;
+  /** "order" is any of <, <=, > and >=. "is" and "is-not" treat NULL as a value. */
+  readonly operator: "=" | "<>" | "order" | "is" | "is-not";
+  readonly left: Expr;
+  readonly right: Expr;
+}
+
+export interface In {
+  readonly kind: "in";
+  readonly at: Span;
+  readonly left: Expr;
+  readonly right: readonly Expr[] | Query;
+}
+
+export type Expr =
+  | Call
+  | ColumnRef
+  | Case
+  | Compare
+  | In
+  /** `value` is unset for a literal that JavaScript cannot hold. */
+  | { readonly kind: "literal"; readonly at: Span; readonly type: SqlType; readonly value?: LiteralValue }
+  /** Known by where it starts. */
+  | { readonly kind: "param"; readonly at: Span }
+  | { readonly kind: "and" | "or"; readonly at: Span; readonly operands: readonly Expr[] }
+  | { readonly kind: "not" | "is-null"; readonly at: Span; readonly operand: Expr }
+  | { readonly kind: "is-truth"; readonly at: Span; readonly operand: Expr; readonly truth: boolean }
+  | { readonly kind: "between"; readonly at: Span; readonly operand: Expr; readonly low: Expr; readonly high: Expr }
+  /** `left op ANY (right)` or ALL, over an array or a query. */
+  | {
+      readonly kind: "quantified";
+      readonly at: Span;
+      readonly all: boolean;
+      readonly left: Expr;
+      readonly right: Expr | Query;
+    }
+  /** `fallible` is for a cast that can turn a value into NULL. */
+  | {
+      readonly kind: "cast";
+      readonly at: Span;
+      readonly operand: Expr;
+      readonly type: SqlType;
+      readonly fallible?: boolean;
+    }
+  | { readonly kind: "exists" | "subquery" | "array-query"; readonly at: Span; readonly query: Query }
+  | { readonly kind: "row" | "array"; readonly at: Span; readonly items: readonly Expr[] }
+  | { readonly kind: "default"; readonly at: Span }
+  /** Anything else: it may be NULL, and its operands are only searched for parameters. */
+  | { readonly kind: "opaque"; readonly at: Span; readonly operands: readonly Expr[]; readonly type?: SqlType };
+
+export type ResultColumn =
+  | {
+      readonly kind: "expr";
+      readonly expr: Expr;
+      readonly alias?: string;
+      /** The name that the engine gives it with no alias. */ readonly implied?: string;
+    }
+  | { readonly kind: "star"; readonly at: Span; readonly table?: string; readonly except?: readonly string[] }
+  /** Any number of columns that inference cannot list. */
+  | { readonly kind: "opaque"; readonly operands: readonly Expr[] };
+
+interface Aliased {
+  readonly alias?: string;
+  readonly columnAliases?: readonly string[];
+}
+
+export interface TableRef extends Aliased {
+  readonly kind: "table";
+  readonly at: Span;
+  readonly schema?: string;
+  readonly name: string;
+}
+
+export interface Join {
+  readonly kind: "join";
+  readonly type: "inner" | "left" | "right" | "full";
+  readonly left: From;
+  readonly right: From;
+  readonly on?: Expr;
+  readonly using?: readonly string[] | "natural";
+}
+
+export type From =
+  | TableRef
+  | Join
+  | (Aliased & { readonly kind: "derived"; readonly query: Query; readonly lateral?: boolean })
+  /** `columns` is a column definition list, and `ordinality` adds a row number. */
+  | (Aliased & {
+      readonly kind: "function";
+      readonly call: Call;
+      readonly columns?: readonly Field[];
+      readonly ordinality?: boolean;
+    })
+  /** Joins in brackets, under one alias. */
+  | (Aliased & { readonly kind: "group"; readonly from: From })
+  | (Aliased & { readonly kind: "opaque"; readonly operands: readonly Expr[] });
+
+export interface Select {
+  readonly kind: "select";
+  readonly columns: readonly ResultColumn[];
+  readonly from?: From;
+  readonly where?: Expr;
+  /** The keys that every group has. "all" groups by each result column that has no aggregate. */
+  readonly groupBy: readonly Expr[] | "all";
+  /** Set with ROLLUP, CUBE or GROUPING SETS: the keys that some groups lack. */
+  readonly groupingSets?: readonly Expr[];
+  readonly having?: Expr;
+  readonly windows?: Readonly<Record<string, Window>>;
+  /** A filter that runs after window functions. */
+  readonly qualify?: Expr;
+  readonly distinctOn?: readonly Expr[];
+}
+
+export type QueryBody =
+  | Select
+  | Query
+  | { readonly kind: "values"; readonly rows: readonly (readonly Expr[])[] }
+  | {
+      readonly kind: "compound";
+      readonly operator: "union" | "intersect" | "except";
+      readonly left: QueryBody;
+      readonly right: QueryBody;
+    }
+  /** A query whose columns inference cannot list. */
+  | { readonly kind: "opaque" };
+
+export interface Cte {
+  readonly name: string;
+  readonly columns?: readonly string[];
+  readonly body: Statement;
+  /** Adds columns that inference cannot list, as SEARCH and CYCLE do. */
+  readonly open?: boolean;
+}
+
+export interface With {
+  readonly ctes: readonly Cte[];
+  /** Each CTE sees itself and all the others. Otherwise it sees those before it. */
+  readonly recursive: boolean;
+}
+
+interface Limited {
+  readonly orderBy?: readonly Expr[];
+  readonly limit?: Expr;
+  readonly offset?: Expr;
+}
+
+export interface Query extends Limited {
+  readonly kind: "query";
+  readonly with?: With;
+  readonly body: QueryBody;
+  /** Takes row locks or writes, as FOR UPDATE and SELECT INTO do. */
+  readonly locks?: boolean;
+}
+
+export interface Assignment {
+  readonly columns: readonly Name[];
+  readonly value: Expr;
+}
+
+interface Write {
+  readonly at: Span;
+  readonly with?: With;
+  readonly table: TableRef;
+  readonly returning?: readonly ResultColumn[];
+  /** The statement skips or repairs a row that breaks a constraint, as OR IGNORE does. */
+  readonly lenient?: boolean;
+}
+
+export interface Upsert {
+  /** The conflict target's expressions, and its condition. */
+  readonly target: readonly Expr[];
+  readonly set: readonly Assignment[];
+  readonly where?: Expr;
+  /** The name of the row that was not inserted. */
+  readonly excluded?: string;
+}
+
+export interface Insert extends Write {
+  readonly kind: "insert";
+  readonly columns?: readonly Name[];
+  /** Unset for DEFAULT VALUES. */
+  readonly source?: Query;
+  readonly upserts: readonly Upsert[];
+}
+
+export interface Update extends Write, Limited {
+  readonly kind: "update";
+  readonly set: readonly Assignment[];
+  readonly from?: From;
+  readonly where?: Expr;
+}
+
+export interface Delete extends Write, Limited {
+  readonly kind: "delete";
+  readonly from?: From;
+  readonly where?: Expr;
+}
+
+export interface Merge extends Write {
+  readonly kind: "merge";
+  readonly from: From;
+  readonly on: Expr;
+  readonly actions: readonly {
+    readonly when?: Expr;
+    readonly set?: readonly Assignment[];
+    readonly insert?: { readonly columns?: readonly Name[]; readonly values: readonly Expr[] };
+  }[];
+  /** Has a WHEN NOT MATCHED BY SOURCE, for which the source's columns are NULL. */
+  readonly bySource?: boolean;
+}
+
+export type Statement =
+  | Query
+  | Insert
+  | Update
+  | Delete
+  | Merge
+  /** DDL, PRAGMA and the like. `inner` is a statement inside it that may hold parameters. */
+  | { readonly kind: "other"; readonly inner?: Statement };

@@ -1,0 +1,14 @@
+import type { Expr, From, QueryBody, Statement } from "./tree.ts";
+
+/** A node whose kind belongs to it alone. Kinds that several families share, such as "opaque", are visited too. */
+export type TreeNode = Expr | From | QueryBody | Statement;
+
+/** Visits each node of a query tree, parents first. */
+export function walk(node: object, visit: (node: TreeNode) => void): void {
+  if ("kind" in node) visit(node as TreeNode);
+  for (const key in node) {
+    if (key === "at" || key === "type") continue;
+    const child: unknown = node[key as keyof typeof node];
+    if (child && typeof child === "object") walk(child, visit);
+  }
+}

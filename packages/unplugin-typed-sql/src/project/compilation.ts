@@ -1,0 +1,147 @@
+import { existsSync } from "node:fs";
+import type { LoadedConfig } from "../config/load.ts";
+import { type Diagnostic, diagnosticsOf } from "../diagnostics/diagnostic.ts";
+import { TypePrinter } from "../emit/type-text.ts";
+import type { SourceModule } from "../scan/module.ts";
+import { mayHoldSql } from "../scan/prefilter.ts";
+import { mayAffectSchema } from "../schema/find.ts";
+import { compileModule, type Unit, type Workspace } from "./compile-module.ts";
+import { Databases, type DatabaseSlot, type Environment } from "./databases.ts";
+import { isInside } from "./paths.ts";
+import { type Resolution, Resolver } from "./resolver.ts";
+import { SourceFiles } from "./source-files.ts";
+
+const RESOLUTION_FILE = /\/(package|[tj]sconfig(\.[\w-]+)*)\.json$/;
+
+/** A project's files compiled under one config, kept up to date at the cost of what changed. */
+export class Compilation implements Workspace {
+  readonly root: string;
+  readonly loaded: LoadedConfig;
+  readonly dts: string | undefined;
+  readonly files: SourceFiles;
+  readonly resolver: Resolver;
+  readonly databases: Databases;
+  readonly printer: TypePrinter;
+  readonly units = new Map<string, Unit>();
+  /** What went wrong after compiling, such as a lock file that is out of date. */
+  closingErrors: readonly Diagnostic[] = [];
+  private readonly mentions = new Map<string, readonly SourceModule[]>();
+
+  constructor(root: string, loaded: LoadedConfig, resolution: Resolution, environment: Environment) {
+    const { dts = `${root}/${existsSync(`${root}/src`) ? "src/" : ""}typed-sql.d.ts` } = loaded.config;
+    this.root = root;
+    this.loaded = loaded;
+    this.dts = dts || undefined;
+    this.resolver = new Resolver(root, resolution);
+    this.files = new SourceFiles(root, loaded.config, this.resolver);
+    this.databases = new Databases(root, loaded, environment);
+    this.printer = new TypePrinter(this.dts ?? `${root}/typed-sql.d.ts`);
+  }
+
+  mentioning(word: string): readonly SourceModule[] {
+    let modules = this.mentions.get(word);
+    if (!modules) {
+      const files = [...this.files.members].toSorted().flatMap((path) => this.files.get(path) ?? []);
+      this.mentions.set(word, (modules = files.flatMap((file) => (file.text.includes(word) && file.module) || [])));
+    }
+    return modules;
+  }
+
+  /** Whether a change to this file can matter. */
+  concerns(path: string): boolean {
+    return (
+      this.files.concerns(path) || RESOLUTION_FILE.test(path) || this.databases.all.some((slot) => affects(slot, path))
+    );
+  }
+
+  /** Takes in changes to `paths`, or with none to anything. Gives the units that were replaced or removed, as they were. */
+  async update(paths?: readonly string[]): Promise<Map<string, Unit | undefined>> {
+    const reopened = new Set<DatabaseSlot>();
+    for (const slot of this.databases.all)
+      if ((!paths || paths.some((path) => affects(slot, path))) && (await slot.refresh())) reopened.add(slot);
+
+    const members = this.files.members;
+    const { changed, moved } = this.files.refresh(paths);
+    let rerouted = moved || !paths || paths.some((path) => RESOLUTION_FILE.test(path));
+    if (rerouted) this.resolver.forget();
+
+    const replaced = new Map<string, Unit | undefined>();
+    for (let round = 0; !round || (await this.resolver.askBundler()); round++) {
+      rerouted ||= round > 0;
+      if (rerouted || changed.size) this.files.reach(rerouted);
+      this.noteMembership(members, changed);
+      if (changed.size) this.mentions.clear();
+      const texts = [...changed.values()];
+      const isStale = (unit: Unit): boolean =>
+        unit.file !== this.files.get(unit.file.path) ||
+        (!round &&
+          reopened.size > 0 &&
+          !!unit.slot &&
+          (reopened.has(unit.slot) || [...reopened].some((slot) => !this.databases.own.includes(slot)))) ||
+        (changed.size < unit.reads.size
+          ? [...changed.keys()].some((path) => unit.reads.has(path))
+          : [...unit.reads].some((path) => changed.has(path))) ||
+        [...unit.words].some((word) => texts.some((text) => text.includes(word))) ||
+        (rerouted &&
+          unit.imports.some(([specifier, importer, target]) => this.resolver.resolve(specifier, importer) !== target));
+
+      const stale = [...this.units.values()].filter(isStale).map((unit) => unit.file.path);
+      for (const path of new Set([...stale, ...changed.keys()])) {
+        if (!replaced.has(path)) replaced.set(path, this.units.get(path));
+        await this.compile(path);
+      }
+      changed.clear();
+    }
+    if (replaced.size || reopened.size) await this.settle();
+    return replaced;
+  }
+
+  /** A file that joins or leaves the project counts as changed. */
+  private noteMembership(before: ReadonlySet<string>, changed: Map<string, string>): void {
+    const now = this.files.members;
+    if (now === before) return;
+    for (const path of now)
+      if (!before.has(path) && !changed.has(path) && !this.units.has(path))
+        changed.set(path, this.files.get(path)?.text ?? "");
+    for (const path of before)
+      if (!now.has(path) && !changed.has(path)) changed.set(path, this.files.get(path)?.text ?? "");
+  }
+
+  private async compile(path: string): Promise<void> {
+    const file = this.files.get(path);
+    const previous = this.units.get(path);
+    if (!file || !mayHoldSql(file.text) || (!this.files.members.has(path) && !previous))
+      return void this.units.delete(path);
+    const unit = await compileModule(file, this);
+    // A file that is half typed keeps its types until it parses again.
+    this.units.set(path, previous && !file.module ? { ...unit, queries: previous.queries } : unit);
+  }
+
+  /** Compiles a file that a bundler has reached although the project does not include it. Its queries get no types. */
+  async adopt(path: string): Promise<Unit | undefined> {
+    const file = this.files.get(path);
+    if (file && !this.units.has(path)) this.units.set(path, await compileModule(file, this));
+    return this.units.get(path);
+  }
+
+  private async settle(): Promise<void> {
+    const errors: Diagnostic[] = [];
+    for (const slot of this.databases.all) {
+      const used = (): ReadonlySet<string>[] =>
+        [...this.units.values()].filter((unit) => unit.slot === slot).map((unit) => unit.used);
+      await slot.database?.settle(used).catch((error: unknown) => errors.push(...diagnosticsOf(error)));
+    }
+    this.closingErrors = errors;
+  }
+
+  async close(): Promise<void> {
+    for (const slot of this.databases.all) await slot.close();
+  }
+}
+
+function affects(slot: DatabaseSlot, path: string): boolean {
+  return (
+    slot.watch.some((watched) => watched === path || isInside(watched, path)) ||
+    (mayAffectSchema(path) && !path.includes("/node_modules/"))
+  );
+}

@@ -1,0 +1,151 @@
+import { Composer } from "../compose/composer.ts";
+import { loadDialect } from "../dialects/index.ts";
+import { type Diagnostic, diagnosticsOf, type Location } from "../diagnostics/diagnostic.ts";
+import { named, type NamedSignature } from "../emit/declarations.ts";
+import type { CompiledSite, ExtraValue } from "../emit/rewrite.ts";
+import { siteCode } from "../emit/site-code.ts";
+import type { TypePrinter } from "../emit/type-text.ts";
+import { RUNTIME_PACKAGE, type SourceModule } from "../scan/module.ts";
+import type { Site } from "../trace/held.ts";
+import { Tracer } from "../trace/tracer.ts";
+import { compileQuery } from "./compile-query.ts";
+import type { Databases, DatabaseSlot } from "./databases.ts";
+import { folderOf, relativePath, relativeSpecifier } from "./paths.ts";
+import type { Resolver } from "./resolver.ts";
+import { isSourceFile, type SourceFile, type SourceFiles } from "./source-files.ts";
+
+export interface NamedQuery extends NamedSignature {
+  readonly at: Location;
+}
+
+/** One compiled source file, and all that it was compiled from. */
+export interface Unit {
+  readonly file: SourceFile;
+  /** Unset in a file with nothing of ours. */
+  readonly slot: DatabaseSlot | undefined;
+  /** Has queries, and not only fragments. */
+  readonly needsSchema: boolean;
+  readonly sites: readonly CompiledSite[];
+  readonly queries: readonly NamedQuery[];
+  /** Queries that have no name. */
+  readonly bare: readonly Site[];
+  readonly diagnostics: readonly Diagnostic[];
+  /** What compiled code imports the runtime's internals by. */
+  readonly internalEntry: string;
+  /** Other files that were read. */
+  readonly reads: ReadonlySet<string>;
+  /** Each import that was followed, and where it led. */
+  readonly imports: readonly (readonly [specifier: string, importer: string, target: string | undefined])[];
+  /** Words that were looked for in the whole project. */
+  readonly words: ReadonlySet<string>;
+  /** Keys of the statements that were analysed. */
+  readonly used: ReadonlySet<string>;
+}
+
+export interface Workspace {
+  readonly root: string;
+  readonly files: SourceFiles;
+  readonly resolver: Resolver;
+  readonly databases: Databases;
+  readonly printer: TypePrinter;
+  /** The project's modules in whose text a word occurs. */
+  mentioning(word: string): readonly SourceModule[];
+}
+
+const INTERNAL_ENTRY = `${RUNTIME_PACKAGE}/internal`;
+
+/** A package that gets its tags through another's re-export may not be able to import the runtime itself. */
+function internalEntryFor(module: SourceModule, reads: Iterable<string>, { resolver }: Workspace): string {
+  if (module.text.includes(RUNTIME_PACKAGE) || resolver.resolve(INTERNAL_ENTRY, module.path)) return INTERNAL_ENTRY;
+  const path = [...reads].map((other) => resolver.resolve(INTERNAL_ENTRY, other)).find(Boolean);
+  return path ? relativeSpecifier(folderOf(module.path), path) : INTERNAL_ENTRY;
+}
+
+function extrasOf(site: Site, composer: Composer): ExtraValue[] {
+  if (site.kind !== "query" && site.kind !== "fragment") return [];
+  return [...composer.spreadsOf(site).values()].flatMap(({ hole, name, exporter }) =>
+    hole === undefined ? [] : { name, from: exporter && relativeSpecifier(folderOf(site.module.path), exporter.path) },
+  );
+}
+
+export async function compileModule(file: SourceFile, workspace: Workspace): Promise<Unit> {
+  const [reads, words, used] = [new Set<string>(), new Set<string>(), new Set<string>()];
+  const imports = new Map<string, Unit["imports"][number]>();
+  const empty: Unit = {
+    file,
+    slot: undefined,
+    needsSchema: false,
+    sites: [],
+    queries: [],
+    bare: [],
+    diagnostics: [],
+    internalEntry: INTERNAL_ENTRY,
+    reads,
+    imports: [],
+    words,
+    used,
+  };
+  const module = file.parse();
+  // A file that only seemed to hold SQL may be in a syntax that some other plugin reads.
+  if (!("program" in module)) return { ...empty, diagnostics: file.text.includes(RUNTIME_PACKAGE) ? module : [] };
+
+  const tracer = new Tracer({
+    imported(specifier, importer) {
+      const target = workspace.resolver.resolve(specifier, importer.path);
+      imports.set(`${importer.path}\0${specifier}`, [specifier, importer.path, target]);
+      if (!target || !isSourceFile(target)) return undefined;
+      reads.add(target);
+      return target === file.path ? module : workspace.files.get(target)?.module;
+    },
+    portablePath: ({ path }) => relativePath(workspace.root, path),
+  });
+  const found = module.candidates.flatMap((node) => tracer.siteAt(node, module) ?? []);
+  if (!found.length) return { ...empty, imports: [...imports.values()] };
+
+  const slot = await workspace.databases.slotFor(file.path);
+  const dialect =
+    slot.database?.dialect ?? (await loadDialect(slot.found?.dialect ?? slot.settings.dialect ?? "sqlite"));
+  const mentioning = (word: string): readonly SourceModule[] => {
+    words.add(word);
+    return workspace.mentioning(word).map((other) => (other.path === file.path ? module : other));
+  };
+  const composer = new Composer(tracer, { mentioning }, dialect.lexicon);
+  const sites: CompiledSite[] = [];
+  const queries: NamedQuery[] = [];
+  const diagnostics: Diagnostic[] = [];
+
+  for (const site of found) {
+    if (site.kind !== "query") {
+      try {
+        sites.push({ site, code: siteCode(site, composer, dialect), extras: extrasOf(site, composer) });
+      } catch (error) {
+        diagnostics.push(...diagnosticsOf(error));
+      }
+    } else if (site.name && !site.name.value) {
+      diagnostics.push({
+        code: "invalid-name",
+        message: "a query's name must be a string that is known at build time",
+        at: site.name.at,
+        hint: 'write sql("aName")`…`',
+      });
+    } else if (slot.database) {
+      const query = await compileQuery(site, composer, slot.database, workspace.printer, used);
+      diagnostics.push(...query.diagnostics);
+      if (site.name) queries.push({ ...named(site.name.value!, query.signature), at: site.name.at });
+      if (query.code) sites.push({ site, code: query.code, extras: extrasOf(site, composer) });
+    }
+  }
+  const hasQueries = found.some((site) => site.kind === "query");
+  const bare = found.filter((site) => site.kind === "query" && !site.name);
+  return {
+    ...empty,
+    slot,
+    needsSchema: hasQueries,
+    sites,
+    queries,
+    bare,
+    diagnostics,
+    imports: [...imports.values()],
+    internalEntry: internalEntryFor(module, reads, workspace),
+  };
+}

@@ -1,0 +1,140 @@
+import { Database } from "../check/database.ts";
+import { findConfig, loadConfig, type LoadedConfig } from "../config/load.ts";
+import type { DatabaseOptions, DatabaseSettings } from "../config/options.ts";
+import type { Dialect } from "../dialects/dialect.ts";
+import { loadDialect } from "../dialects/index.ts";
+import { type Diagnostic, diagnosticsOf } from "../diagnostics/diagnostic.ts";
+import { findSchema } from "../schema/find.ts";
+import { readSchemaPaths } from "../schema/read.ts";
+import type { FoundSchema, SchemaSource } from "../schema/source.ts";
+import { isInside, packageRootOf, relativePath } from "./paths.ts";
+import { selects } from "./source-files.ts";
+
+export type Environment = Pick<DatabaseSettings, "mode" | "envDir" | "lockAction">;
+
+/** One configured database, whether or not it could be opened. */
+export class DatabaseSlot {
+  readonly settings: DatabaseSettings;
+  readonly owns: (path: string) => boolean;
+  /** Unset where there is no schema, or one with errors. */
+  database: Database | undefined;
+  found: FoundSchema | undefined;
+  errors: readonly Diagnostic[] = [];
+  watch: readonly string[] = [];
+  private fingerprint: string | undefined;
+
+  constructor(settings: DatabaseSettings) {
+    this.settings = settings;
+    this.owns = selects(settings);
+  }
+
+  get isAbsent(): boolean {
+    return !this.found && !this.errors.length;
+  }
+
+  /** Reads the schema again, and opens a new engine only if it differs. Says whether anything changed. */
+  async refresh(): Promise<boolean> {
+    const before = this.fingerprint;
+    try {
+      const found = findSchema(this.settings);
+      const attached = Object.values(this.settings.attach ?? {}).map((path) =>
+        readSchemaPaths([path], this.settings.base),
+      );
+      const dialect = found && (await loadDialect(found.dialect));
+      this.found = found;
+      this.watch = [...(found?.watch ?? []), ...attached.flatMap((each) => each.watch)];
+      const prints = dialect
+        ? await Promise.all([found, ...attached].map(({ source }) => fingerprintOf(source, dialect)))
+        : [];
+      this.fingerprint = JSON.stringify([found?.dialect, found?.label, prints]);
+      if (this.fingerprint === before && (this.database || !found)) return false;
+      await this.close();
+      this.errors = [];
+      if (dialect) this.database = await open(dialect, found.source, this.settings);
+      return true;
+    } catch (error) {
+      const previous = JSON.stringify(this.errors);
+      this.errors = diagnosticsOf(error);
+      this.watch = [...new Set([...this.watch, ...this.errors.flatMap((each) => each.at?.file.path ?? [])])];
+      await this.close();
+      return JSON.stringify(this.errors) !== previous;
+    }
+  }
+
+  async close(): Promise<void> {
+    const { database } = this;
+    this.database = undefined;
+    await database?.close();
+  }
+}
+
+async function fingerprintOf(source: SchemaSource, dialect: Dialect): Promise<unknown> {
+  return source.kind === "file" ? [source.path, await dialect.fingerprint?.(source.path)] : source;
+}
+
+async function open(dialect: Dialect, source: SchemaSource, settings: DatabaseSettings): Promise<Database> {
+  const engine = await dialect.open(source, settings);
+  try {
+    return new Database(dialect, engine, settings);
+  } catch (error) {
+    await engine.close();
+    throw error;
+  }
+}
+
+/** Says which database a file's queries run on. Another package that has a schema of its own keeps it. */
+export class Databases {
+  /** The project's own: each of `databases`, and last the main one. */
+  readonly own: readonly DatabaseSlot[];
+  private readonly root: string;
+  private readonly environment: Environment;
+  private readonly packageRoots = new Map<string, string | undefined>();
+  private readonly packages = new Map<string, readonly DatabaseSlot[]>();
+
+  constructor(root: string, loaded: LoadedConfig, environment: Environment) {
+    this.root = root;
+    this.environment = environment;
+    this.own = slotsOf(loaded, environment);
+  }
+
+  get all(): DatabaseSlot[] {
+    return [...this.own, ...[...this.packages.values()].flat()];
+  }
+
+  async slotFor(path: string): Promise<DatabaseSlot> {
+    const listed = this.own.find((slot) => slot.settings.include && slot.owns(path) && slot !== this.own.at(-1));
+    const folder = packageRootOf(path, this.packageRoots);
+    if (listed || !folder || folder === this.root || isInside(folder, this.root)) return listed ?? this.own.at(-1)!;
+    const slots = await this.slotsOfPackage(folder);
+    const slot = slots.find((each) => each === slots.at(-1) || each.owns(path))!;
+    return slot.isAbsent ? this.own.at(-1)! : slot;
+  }
+
+  private async slotsOfPackage(folder: string): Promise<readonly DatabaseSlot[]> {
+    let slots = this.packages.get(folder);
+    if (!slots) {
+      // Its lock file is its own to write.
+      slots = slotsOf(await loadConfig(folder), { mode: this.environment.mode });
+      for (const slot of slots) await slot.refresh();
+      this.packages.set(folder, slots);
+    }
+    return slots;
+  }
+
+  /** The config files of the other packages. */
+  configFiles(): string[] {
+    return [...this.packages.keys()].flatMap((folder) => findConfig(folder) ?? []);
+  }
+
+  describe({ found, settings }: DatabaseSlot): string | undefined {
+    const where = settings.base === this.root ? "" : ` for ${relativePath(this.root, settings.base)}`;
+    return found && `using ${found.label} (${found.dialect})${where}`;
+  }
+}
+
+function slotsOf({ config, base }: LoadedConfig, environment: Environment): DatabaseSlot[] {
+  const { databases = [], dts: _dts, nameQueries: _names, ...main } = config;
+  const slot = (options: DatabaseOptions): DatabaseSlot =>
+    new DatabaseSlot({ ignore: main.ignore, ...options, ...environment, base });
+  return [...databases.map(slot), slot(main)];
+}

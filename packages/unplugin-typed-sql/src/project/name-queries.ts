@@ -1,0 +1,41 @@
+import { existsSync, readFileSync } from "node:fs";
+import { basename } from "node:path";
+import { bindingName } from "../compose/composer.ts";
+import { applyEdits } from "../model/span.ts";
+import { sourceOf, type SourceModule } from "../scan/module.ts";
+import { isWrapper, parentOf } from "../scan/syntax.ts";
+import type { Site } from "../trace/held.ts";
+import type { Unit } from "./compile-module.ts";
+import { writeAtomically } from "./write-file.ts";
+
+/** A query that a variable holds takes its name. For one that is run on the spot, the function says more than `rows` would. */
+function suggestName({ node, module }: Site): string {
+  let parent = parentOf(node);
+  while (parent && isWrapper(parent)) parent = parentOf(parent);
+  const name = bindingName(node, parent?.type !== "VariableDeclarator") ?? basename(module.path).split(".")[0]!;
+  return name.replace(/[^\p{L}\p{N}_$]+(.?)/gu, (_, next: string) => next.toUpperCase()) || "query";
+}
+
+function quoteOf(module: SourceModule): string {
+  const first = module.program.body.find((statement) => statement.type === "ImportDeclaration");
+  return first ? sourceOf(module, first.source)[0]! : (/require\((["'])/.exec(module.text)?.[1] ?? '"');
+}
+
+/** Adds a name to each bare template of a file, unless the file has changed since it was read. Gives the new names. */
+export function nameQueries({ file, bare }: Unit, taken: Set<string>): string[] {
+  // Comparing bytes also leaves alone a file that is not UTF-8, which writing would damage.
+  if (!bare.length || !existsSync(file.path) || !readFileSync(file.path).equals(Buffer.from(file.text))) return [];
+  const quote = quoteOf(bare[0]!.module);
+  const names: string[] = [];
+  const edits = bare.map((site) => {
+    const stem = suggestName(site);
+    let name = stem;
+    for (let count = 2; taken.has(name); count++) name = `${stem}${count}`;
+    taken.add(name);
+    names.push(name);
+    const end = site.node.type === "TaggedTemplateExpression" ? site.node.quasi.start! : site.node.end!;
+    return { start: end, end, text: `(${quote}${name}${quote})` };
+  });
+  writeAtomically(file.path, applyEdits(file.text, edits));
+  return names;
+}

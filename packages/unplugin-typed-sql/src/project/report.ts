@@ -1,0 +1,111 @@
+import { compareDiagnostics } from "../diagnostics/format.ts";
+import { type Diagnostic, isError } from "../diagnostics/diagnostic.ts";
+import { compareText, declarationFile, named, type TableTypes, tableTypes } from "../emit/declarations.ts";
+import { invalidSignature } from "../emit/signature.ts";
+import type { Schema } from "../infer/schema.ts";
+import { noSchema } from "../schema/find.ts";
+import type { Compilation } from "./compilation.ts";
+import type { NamedQuery, Unit } from "./compile-module.ts";
+import type { DatabaseSlot } from "./databases.ts";
+
+const tableCache = new WeakMap<Compilation, { schemas: Schema[]; types: TableTypes }>();
+
+function schemaErrors(slot: DatabaseSlot): readonly Diagnostic[] {
+  return slot.isAbsent ? [noSchema()] : slot.errors;
+}
+
+/** A fragment's error is found again by each query that uses it, and by the fragment's own file. */
+function distinct(diagnostics: readonly Diagnostic[]): Diagnostic[] {
+  const byKey = new Map<string, Diagnostic>();
+  for (const diagnostic of diagnostics) {
+    const key = `${diagnostic.at?.file.path}:${diagnostic.at?.start} ${diagnostic.code} ${diagnostic.message}`;
+    if (!byKey.get(key)?.notes?.length) byKey.set(key, diagnostic);
+  }
+  return [...byKey.values()].toSorted(compareDiagnostics);
+}
+
+/** What a whole project amounts to: its diagnostics, and its declaration file. */
+export class Report {
+  readonly diagnostics: readonly Diagnostic[];
+  private readonly compilation: Compilation;
+  private readonly units: readonly Unit[];
+  private readonly queries: NamedQuery[] = [];
+  private readonly clashes = new Map<string, Diagnostic[]>();
+
+  constructor(compilation: Compilation) {
+    this.compilation = compilation;
+    this.units = [...compilation.units.values()]
+      .filter((unit) => compilation.files.members.has(unit.file.path))
+      .toSorted((a, b) => compareText(a.file.path, b.file.path));
+    for (const query of this.units.flatMap((unit) => unit.queries).toSorted((a, b) => compareText(a.name, b.name))) {
+      const first = this.queries.at(-1);
+      if (first?.name === query.name) this.addClash(first, query);
+      else this.queries.push(query);
+    }
+    const slots = new Set([
+      ...compilation.databases.own.filter((slot) => !slot.isAbsent),
+      ...this.units.flatMap((unit) => (unit.needsSchema && unit.slot) || []),
+    ]);
+    const unused = slots.size ? [] : [{ ...noSchema(), warning: true }];
+    this.diagnostics = distinct([
+      ...unused,
+      ...[...slots].flatMap(schemaErrors),
+      ...this.units.flatMap((unit) => unit.diagnostics),
+      ...[...this.clashes.values()].flat(),
+      ...compilation.closingErrors,
+    ]);
+  }
+
+  private addClash(first: NamedQuery, second: NamedQuery): void {
+    const message = `two queries are called "${first.name}"`;
+    const clash: Diagnostic = {
+      code: "duplicate-name",
+      message,
+      at: second.at,
+      hint: "rename one of them",
+      notes: [{ text: "the other is", at: first.at }],
+    };
+    for (const { at } of [first, second])
+      this.clashes.set(at.file.path, [...(this.clashes.get(at.file.path) ?? []), clash]);
+    this.queries[this.queries.length - 1] = {
+      ...named(first.name, invalidSignature(`${message} (rename one of them)`)),
+      at: first.at,
+    };
+  }
+
+  get names(): string[] {
+    return this.queries.map((query) => query.name);
+  }
+
+  hasClash(unit: Unit): boolean {
+    return this.clashes.has(unit.file.path);
+  }
+
+  /** The errors that stop one file from being compiled. */
+  errorsIn(unit: Unit): Diagnostic[] {
+    const schema = unit.needsSchema && unit.slot ? schemaErrors(unit.slot) : [];
+    return distinct([...schema, ...unit.diagnostics, ...(this.clashes.get(unit.file.path) ?? [])].filter(isError));
+  }
+
+  /** Unset while a schema is missing or broken: the types that are there are then better than none. */
+  declarations(): string | undefined {
+    const { databases, printer } = this.compilation;
+    const schemas = databases.own.flatMap((slot) => slot.database?.schema ?? []);
+    const isBlocked =
+      databases.own.some((slot) => slot.errors.length) ||
+      this.units.some((unit) => unit.needsSchema && !unit.slot?.database);
+    if (isBlocked || (!schemas.length && !this.queries.length)) return undefined;
+    let cached = tableCache.get(this.compilation);
+    if (
+      cached?.schemas.length !== schemas.length ||
+      cached.schemas.some((schema, index) => schema !== schemas[index])
+    ) {
+      // The main database comes first, so that adding another renames none of its types.
+      tableCache.set(
+        this.compilation,
+        (cached = { schemas, types: tableTypes([...schemas.slice(-1), ...schemas.slice(0, -1)], printer) }),
+      );
+    }
+    return declarationFile(this.queries, cached.types);
+  }
+}

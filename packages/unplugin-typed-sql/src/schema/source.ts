@@ -1,0 +1,24 @@
+import type { DialectName } from "../config/options.ts";
+import type { SourceText } from "../diagnostics/diagnostic.ts";
+
+export type SchemaSource =
+  /** In the order in which they apply. What is not to be applied is blanked out, so that offsets stay true. */
+  | { readonly kind: "scripts"; readonly scripts: readonly SourceText[] }
+  /** An embedded engine's database file. */
+  | { readonly kind: "file"; readonly path: string }
+  /** It may hold a password, so it is never printed. */
+  | { readonly kind: "url"; readonly url: string }
+  /** Nothing but the lock file, as on a machine with no server. */
+  | { readonly kind: "lock" };
+
+export interface ReadSchema {
+  readonly source: SchemaSource;
+  /** For the log. It holds no password and no absolute path. */
+  readonly label: string;
+  /** The files and folders that it was read from. */
+  readonly watch: readonly string[];
+}
+
+export interface FoundSchema extends ReadSchema {
+  readonly dialect: DialectName;
+}

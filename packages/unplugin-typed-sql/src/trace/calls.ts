@@ -1,0 +1,280 @@
+import type * as t from "@babel/types";
+import { findBinding } from "../scan/bindings.ts";
+import { locate, sourceOf } from "../scan/module.ts";
+import { encloses, isMember, propertyName, unwrap } from "../scan/syntax.ts";
+import { asArray, concatenate, derived, evaluate, evaluateItems, itemOf, mapItems, maybe, onlyIf } from "./evaluate.ts";
+import { returnedBy } from "./flow.ts";
+import {
+  anyOf,
+  type ArrayHeld,
+  choose,
+  constant,
+  constantOf,
+  type Env,
+  FALSE,
+  type Held,
+  isStructured,
+  leavesOf,
+  mapLeaves,
+  MISSING,
+  soleLeaf,
+  TRUE,
+  type Untraced,
+} from "./held.ts";
+import { propertiesOf, readMember } from "./members.ts";
+import type { Tracer } from "./tracer.ts";
+
+type CallNode = t.CallExpression | t.OptionalCallExpression;
+type FunctionHeld = Extract<Held, { kind: "function" }>;
+
+/** Methods that change nothing, so that the same call twice is one test. */
+const PURE_METHODS = new Set([
+  "includes",
+  "has",
+  "startsWith",
+  "endsWith",
+  "trim",
+  "toLowerCase",
+  "toUpperCase",
+  "isArray",
+  "hasOwn",
+  "indexOf",
+]);
+
+function holdsFragments(held: Held, tracer: Tracer, depth = 0): boolean {
+  return leavesOf(held).some((leaf) => {
+    if (leaf.kind === "site") return leaf.site.kind !== "query" && leaf.site.kind !== "unchecked";
+    if (leaf.kind === "opaque") return !!leaf.untraced;
+    const parts =
+      depth > 3
+        ? []
+        : leaf.kind === "array"
+          ? leaf.items
+          : leaf.kind === "object"
+            ? [...propertiesOf(leaf, tracer).known.values()].map((read) => read())
+            : [];
+    return parts.some((part) => holdsFragments(part, tracer, depth + 1));
+  });
+}
+
+/** Says why, if fragments go into something whose result cannot be followed. */
+export function untracedIn(inputs: readonly Held[], through: t.Node, env: Env, tracer: Tracer): Untraced | undefined {
+  if (!inputs.some((input) => holdsFragments(input, tracer))) return undefined;
+  const earlier = inputs.flatMap((input) => leavesOf(input)).find((leaf) => leaf.kind === "opaque" && leaf.untraced);
+  if (earlier?.kind === "opaque") return earlier.untraced;
+  return {
+    why: `its fragments pass through \`${sourceOf(env.module, through).replace(/\s+/g, " ").slice(0, 40)}\`, which the compiler cannot follow`,
+    fix: "choose with ?:, &&, sql.match or a const object, and repeat with sql.join(list.map(…))",
+  };
+}
+
+function makesFragments({ node, env }: FunctionHeld, tracer: Tracer): boolean {
+  return env.module.candidates.some(
+    (candidate) =>
+      encloses(node, candidate) &&
+      !["query", "unchecked", undefined].includes(tracer.siteAt(candidate, env.module)?.kind),
+  );
+}
+
+export function call(
+  callee: FunctionHeld,
+  args: readonly Held[],
+  node: t.Node,
+  env: Env,
+  tracer: Tracer,
+  spread?: Held,
+): Held {
+  const giveUp = (untraced: Untraced): Held =>
+    tracer.opaque(node, env, makesFragments(callee, tracer) ? untraced : untracedIn(args, node, env, tracer));
+  for (let outer = env; outer.frame; outer = outer.frame.caller) {
+    if (outer.frame.call === node && outer.frame.fn === callee.node)
+      return giveUp({
+        why: "it comes from a function that calls itself",
+        fix: "repeat fragments with sql.join, sql.and or sql.or",
+        cycle: true,
+      });
+  }
+  if (callee.node.generator)
+    return giveUp({ why: "it comes from a generator", fix: "return an array from an ordinary function" });
+  if (tracer.fuel-- <= 0)
+    return giveUp({ why: "it takes more than 5,000 calls to follow", fix: "build the fragment with fewer functions" });
+  const inner = tracer.newEnv(callee.env.module, {
+    fn: callee.node,
+    args,
+    spread,
+    closure: callee.env,
+    call: node,
+    caller: env,
+  });
+  const result = returnedBy(callee.node, inner, tracer);
+  return result.kind === "never" ? tracer.opaque(node, env) : result;
+}
+
+export function evaluateCall(node: CallNode, env: Env, tracer: Tracer): Held {
+  const callee = unwrap(node.callee);
+  const [first] = node.arguments;
+  const isGlobal = (each: t.Node, name: string): boolean =>
+    each.type === "Identifier" && each.name === name && !findBinding(name, each);
+  if (first?.type === "StringLiteral" && (callee.type === "Import" || isGlobal(callee, "require")))
+    return tracer.namespace(first.value, env.module) ?? tracer.opaque(node, env);
+  if (first && isGlobal(callee, "Boolean")) return choose(evaluate(first, env, tracer), TRUE, FALSE);
+
+  const method = isMember(callee) ? propertyName(callee) : undefined;
+  const owner = isMember(callee) && method !== undefined ? evaluate(callee.object, env, tracer) : undefined;
+  const target = owner ? readMember(owner, method!, callee, env, tracer) : evaluate(callee, env, tracer);
+  const tag = soleLeaf(target);
+  if (tag?.kind === "tag") return callTag(tag, node, env, tracer);
+
+  const list = evaluateItems(node.arguments, env, tracer);
+  const fixed = list.exact
+    ? list.items
+    : list.items.slice(
+        0,
+        node.arguments.findIndex((each) => each.type === "SpreadElement"),
+      );
+  const spread: Held | undefined = list.exact ? undefined : { ...list, items: list.items.slice(fixed.length) };
+  const unknown = (): Held => {
+    const callbacks = list.items
+      .filter((item) => item.kind === "function")
+      .map((item) => call(item, [], node, env, tracer, tracer.opaque(node, env)));
+    const untraced = untracedIn(
+      [target, ...(owner && method !== "has" ? [owner] : []), ...list.items, ...callbacks],
+      callee,
+      env,
+      tracer,
+    );
+    return !untraced && owner && PURE_METHODS.has(method!)
+      ? derived(method!, [owner, ...list.items], node, env, tracer)
+      : tracer.opaque(node, env, untraced);
+  };
+  if (owner && isMember(callee) && !leavesOf(target).some((leaf) => leaf.kind === "function")) {
+    const global = ["Object", "Array"].find((name) => isGlobal(callee.object, name));
+    const result = global
+      ? callBuiltIn(`${global}.${method}`, fixed, node, env, tracer)
+      : callArrayMethod(owner, method!, fixed, node, env, tracer);
+    return result ?? unknown();
+  }
+  return mapLeaves(target, (leaf) => {
+    if (leaf.kind === "function") return call(leaf, fixed, node, env, tracer, spread);
+    return leaf.kind === "missing" || (leaf.kind === "constant" && node.type === "OptionalCallExpression")
+      ? leaf
+      : unknown();
+  });
+}
+
+function callTag(tag: Extract<Held, { kind: "tag" }>, node: CallNode, env: Env, tracer: Tracer): Held {
+  const [first] = node.arguments;
+  if (tag.tag === "query" && first && !tag.name) {
+    const value = constantOf(evaluate(first, env, tracer))?.value;
+    return { ...tag, name: { value: typeof value === "string" ? value : undefined, at: locate(env.module, first) } };
+  }
+  const site = node.type === "CallExpression" ? tracer.siteAt(node, env.module) : undefined;
+  if (site) return { kind: "site", site, env };
+  return tracer.opaque(node, env, {
+    why: `sql.${tag.tag} is called under another name`,
+    fix: `call it as sql.${tag.tag}(…)`,
+  });
+}
+
+function mapArray(
+  array: ArrayHeld,
+  mapper: Held | undefined,
+  node: t.Node,
+  env: Env,
+  tracer: Tracer,
+): ArrayHeld | undefined {
+  const fn = mapper && soleLeaf(mapper);
+  if (fn?.kind !== "function") return undefined;
+  return { ...array, items: mapItems(array, (item) => call(fn, [item], node, env, tracer, tracer.opaque(node, env))) };
+}
+
+function callBuiltIn(
+  name: string,
+  [first, second]: readonly Held[],
+  node: t.Node,
+  env: Env,
+  tracer: Tracer,
+): Held | undefined {
+  const object = first && soleLeaf(first);
+  if (name === "Object.freeze") return first;
+  if (name === "Array.from" && first) {
+    const source = asArray(object?.kind === "object" ? tracer.opaque(node, env) : first);
+    return second ? mapArray(source, second, node, env, tracer) : source;
+  }
+  const properties = object?.kind === "object" ? propertiesOf(object, tracer) : undefined;
+  if (!properties || properties.open || !/^Object\.(keys|values|entries)$/.test(name)) return undefined;
+  const items = [...properties.known.keys()].map((key): Held => {
+    const value = (): Held => readMember(object!, key, node, env, tracer);
+    return name === "Object.keys"
+      ? constant(key)
+      : name === "Object.values"
+        ? value()
+        : { kind: "array", items: [constant(key), value()], exact: true };
+  });
+  return { kind: "array", items, exact: true };
+}
+
+function callArrayMethod(
+  owner: Held,
+  method: string,
+  args: readonly Held[],
+  node: CallNode,
+  env: Env,
+  tracer: Tracer,
+): Held | undefined {
+  const leaves = leavesOf(owner, true);
+  const isArray = leaves.some((leaf) => leaf.kind === "array");
+  const array = asArray(owner);
+  const loose = (items: readonly Held[]): ArrayHeld => ({ ...array, items, exact: false });
+  if (method === "map" || method === "flatMap") {
+    const mapped = mapArray(array, args[0], node, env, tracer);
+    if (!mapped || (!isArray && !mapped.items.some(isStructured))) return undefined;
+    return method === "map" ? mapped : flatten(mapped);
+  }
+  if (!isArray) return undefined;
+  switch (method) {
+    case "filter": {
+      const [test] = node.arguments;
+      if (test?.type === "Identifier" && test.name === "Boolean") return loose(array.items);
+      const keep = args[0] && soleLeaf(args[0]);
+      return loose(
+        mapItems(array, (item) =>
+          keep?.kind === "function"
+            ? onlyIf(call(keep, [item], node, env, tracer, tracer.opaque(node, env)), item)
+            : maybe(item),
+        ),
+      );
+    }
+    case "slice":
+      return loose(array.items.map(maybe));
+    case "sort":
+    case "toSorted":
+    case "reverse":
+    case "toReversed":
+      return loose(array.items);
+    case "flat":
+      return flatten(array);
+    case "concat":
+      return concatenate([array, flatten({ kind: "array", items: args, exact: true })]);
+    case "at":
+    case "find":
+    case "findLast":
+      return anyOf([itemOf(array), MISSING]);
+    case "includes":
+    case "some":
+    case "every":
+      return tracer.opaque(node, env);
+    default:
+      return undefined;
+  }
+}
+
+function flatten(array: ArrayHeld): ArrayHeld {
+  const parts = array.items.map((item): ArrayHeld => {
+    if (!leavesOf(item).some((leaf) => leaf.kind === "array")) return { kind: "array", items: [item], exact: true };
+    return asArray(
+      mapLeaves(item, (leaf) => (leaf.kind === "array" ? leaf : { kind: "array", items: [leaf], exact: true })),
+    );
+  });
+  return concatenate([...parts, { ...array, items: [] }]);
+}

@@ -1,0 +1,216 @@
+// Follows statements: what a function returns, what a `let` holds, and when a node is reached.
+import type * as t from "@babel/types";
+import type { Binding } from "../scan/bindings.ts";
+import type { Write } from "../scan/module.ts";
+import {
+  ancestorsOf,
+  encloses,
+  enclosingFunction,
+  forEachChild,
+  isFunction,
+  isLoop,
+  parentOf,
+  statementsIn,
+  unwrap,
+} from "../scan/syntax.ts";
+import { binary, evaluate, logical } from "./evaluate.ts";
+import { anyOf, choose, constant, type Env, FALSE, type Held, mapLeaves, MISSING, NEVER, TRUE } from "./held.ts";
+import type { Tracer } from "./tracer.ts";
+
+const UNDEFINED: Held = { ...constant(undefined), nothing: true };
+
+/** The statements in `node` that leave its function, not counting inner functions'. */
+function exitsIn(node: t.Node, found: t.Node[] = []): t.Node[] {
+  if (node.type === "ReturnStatement" || node.type === "ThrowStatement") found.push(node);
+  else if (/Statement$|^SwitchCase$|^CatchClause$/.test(node.type) && node.type !== "ExpressionStatement")
+    forEachChild(node, (child) => exitsIn(child, found));
+  return found;
+}
+
+function caseTest(statement: t.SwitchStatement, test: t.Node, env: Env, tracer: Tracer): Held {
+  return binary("===", evaluate(statement.discriminant, env, tracer), evaluate(test, env, tracer), test, env, tracer);
+}
+
+function flattenBlocks(statements: readonly t.Statement[]): t.Statement[] {
+  return statements.flatMap((statement) =>
+    statement.type === "BlockStatement" ? flattenBlocks(statement.body) : statement,
+  );
+}
+
+/** `run` gives the result of the statements that run from one case to its `break`. */
+function bySwitch(
+  statement: t.SwitchStatement,
+  run: (body: readonly t.Statement[]) => Held,
+  unmatched: () => Held,
+  env: Env,
+  tracer: Tracer,
+): Held {
+  const from = (index: number): Held => {
+    const body = flattenBlocks(statement.cases.slice(index).flatMap((each) => each.consequent));
+    const end = body.findIndex((each) => each.type === "BreakStatement");
+    return run(end < 0 ? body : body.slice(0, end));
+  };
+  const fallback = statement.cases.findIndex((each) => !each.test);
+  // A switch with no default is taken to be exhaustive, unless something else gives a value.
+  const otherwise =
+    fallback >= 0
+      ? from(fallback)
+      : mapLeaves(unmatched(), (leaf) => (leaf.kind === "constant" && leaf.value === undefined ? MISSING : leaf));
+  return statement.cases.reduceRight(
+    (no, { test }, index) => (test ? choose(caseTest(statement, test, env, tracer), from(index), no) : no),
+    otherwise,
+  );
+}
+
+export function returnedBy(fn: t.Function, env: Env, tracer: Tracer): Held {
+  function run(statements: readonly t.Statement[], after: () => Held): Held {
+    const index = statements.findIndex((each) => exitsIn(each).length);
+    const statement = statements[index];
+    if (!statement) return after();
+    let later: Held | undefined;
+    const rest = (): Held => (later ??= run(statements.slice(index + 1), after));
+    const returned = (exit: t.Node): Held =>
+      exit.type !== "ReturnStatement" ? NEVER : exit.argument ? evaluate(exit.argument, env, tracer) : UNDEFINED;
+    switch (statement.type) {
+      case "ReturnStatement":
+      case "ThrowStatement":
+        return returned(statement);
+      case "BlockStatement":
+        return run(statement.body, rest);
+      case "IfStatement":
+        return choose(
+          evaluate(statement.test, env, tracer),
+          run([statement.consequent], rest),
+          run(statement.alternate ? [statement.alternate] : [], rest),
+        );
+      case "SwitchStatement":
+        return bySwitch(statement, (body) => run(body, rest), rest, env, tracer);
+      case "TryStatement":
+        return anyOf([
+          run([statement.block], rest),
+          ...(statement.handler ? [run([statement.handler.body], rest)] : []),
+        ]);
+      default:
+        return anyOf([...exitsIn(statement).map(returned), rest()]);
+    }
+  }
+  return fn.body.type === "BlockStatement" ? run(fn.body.body, () => UNDEFINED) : evaluate(fn.body, env, tracer);
+}
+
+/** What a variable that is assigned more than once holds at `use`. */
+export function assignedAt(
+  binding: Binding,
+  use: t.Node,
+  writes: readonly Write[],
+  initial: () => Held,
+  env: Env,
+  tracer: Tracer,
+): Held {
+  const within = (node: t.Node): Write[] => writes.filter((write) => encloses(node, write.node));
+  function assigned({ node, target }: Write, before: Held): Held {
+    if (node.type !== "AssignmentExpression" || unwrap(node.left) !== target) return tracer.opaque(node, env);
+    const right = evaluate(node.right, env, tracer);
+    const operator = node.operator.slice(0, -1);
+    return operator === ""
+      ? right
+      : operator === "&&" || operator === "||" || operator === "??"
+        ? logical(operator, before, right)
+        : tracer.opaque(node, env);
+  }
+  const afterAny = (some: readonly Write[], before: Held): Held =>
+    anyOf([before, ...some.map((write) => assigned(write, before))]);
+
+  function after(statement: t.Node, before: Held): Held {
+    if (before.kind === "never" || /^(Return|Throw|Continue)Statement$/.test(statement.type)) return NEVER;
+    if (statement.type === "BlockStatement")
+      return statement.body.reduce<Held>((held, each) => after(each, held), before);
+    const inside = within(statement);
+    if (!inside.length) return before;
+    if (statement.type === "ExpressionStatement" && inside[0]!.node === statement.expression)
+      return assigned(inside[0]!, before);
+    if (statement.type === "IfStatement" && !within(statement.test).length) {
+      return choose(
+        evaluate(statement.test, env, tracer),
+        after(statement.consequent, before),
+        statement.alternate ? after(statement.alternate, before) : before,
+      );
+    }
+    if (statement.type === "SwitchStatement")
+      return bySwitch(
+        statement,
+        (body) => body.reduce<Held>((held, each) => after(each, held), before),
+        () => before,
+        env,
+        tracer,
+      );
+    if (statement.type === "TryStatement" && statement.handler && !statement.finalizer) {
+      return anyOf([
+        after(statement.block, before),
+        after(statement.handler.body, afterAny(within(statement.block), before)),
+      ]);
+    }
+    return afterAny(inside, before);
+  }
+
+  const owner = enclosingFunction(binding.id);
+  const path = [...ancestorsOf(use)].filter((ancestor) => encloses(binding.scope, ancestor)).toReversed();
+  const isExported = parentOf(use)?.type === "ExportSpecifier" || use === binding.id;
+  if (isExported || writes.some((write) => enclosingFunction(write.node) !== owner)) return afterAny(writes, initial());
+  let held = initial();
+  for (const node of path) {
+    if (isLoop(node) && !encloses(node, binding.id)) held = afterAny(within(node), held);
+    // An inner function may run after any later assignment.
+    if (isFunction(node) && node !== owner)
+      return afterAny(
+        writes.filter((write) => write.node.start! > node.start!),
+        held,
+      );
+    for (const statement of statementsIn(node) ?? [])
+      if (statement.end! <= use.start! && within(statement).length) held = after(statement, held);
+  }
+  return held;
+}
+
+function alwaysLeaves(statement: t.Node | undefined): boolean {
+  return statement?.type === "BlockStatement"
+    ? alwaysLeaves(statement.body.at(-1))
+    : /^(Return|Throw|Continue|Break)Statement$/.test(statement?.type ?? "");
+}
+
+/** What must be true for `node` to run, given that `since` has. With no `since`, in all of its file. */
+export function conditionOf(node: t.Node, since: t.Node | undefined, env: Env, tracer: Tracer): Held {
+  let condition = TRUE;
+  const require = (test: Held, wanted: boolean): void => {
+    const next = choose(test, wanted ? condition : FALSE, wanted ? FALSE : condition);
+    if (next.kind !== "branch" || next.size <= 64) condition = next;
+  };
+  const read = (test: t.Node): Held => evaluate(test, env, tracer);
+  let child = node;
+  for (const parent of ancestorsOf(node)) {
+    // An early return before a push also skips the query, so only the query's own path counts those.
+    for (const earlier of since ? [] : (statementsIn(parent) ?? [])) {
+      if (earlier.end! <= child.start! && earlier.type === "IfStatement" && alwaysLeaves(earlier.consequent))
+        require(read(earlier.test), false);
+    }
+    if (since && encloses(parent, since)) break;
+    if ((parent.type === "IfStatement" || parent.type === "ConditionalExpression") && child !== parent.test)
+      require(read(parent.test), child === parent.consequent);
+    else if (parent.type === "LogicalExpression" && child === parent.right && parent.operator !== "??")
+      require(read(parent.left), parent.operator === "&&");
+    else if (since && parent.type === "SwitchCase") require(matchesCase(parent, env, tracer), true);
+    else if (since && parent.type === "TryStatement") require(anyOf([TRUE, FALSE]), true);
+    child = parent;
+  }
+  return condition;
+}
+
+function matchesCase(wanted: t.SwitchCase, env: Env, tracer: Tracer): Held {
+  const own = flattenBlocks(wanted.consequent);
+  return bySwitch(
+    parentOf(wanted) as t.SwitchStatement,
+    (body) => (body.includes(own[0]!) && !body.slice(0, body.indexOf(own[0]!)).some(alwaysLeaves) ? TRUE : FALSE),
+    () => FALSE,
+    env,
+    tracer,
+  );
+}

@@ -1,0 +1,255 @@
+import type * as t from "@babel/types";
+import { HELPERS, type HelperName } from "../scan/module.ts";
+import {
+  ancestorsOf,
+  encloses,
+  forEachChild,
+  isFunction,
+  isMember,
+  parentOf,
+  propertyName,
+  staticName,
+  unwrap,
+} from "../scan/syntax.ts";
+import { call, untracedIn } from "./calls.ts";
+import { evaluate, itemOf, subjectOf } from "./evaluate.ts";
+import {
+  anyOf,
+  choose,
+  constant,
+  constantOf,
+  type Env,
+  type Held,
+  leavesOf,
+  mapLeaves,
+  MISSING,
+  type Opaque,
+  soleLeaf,
+} from "./held.ts";
+import type { Tracer } from "./tracer.ts";
+import { envAround, remember } from "./variables.ts";
+
+type ObjectHeld = Extract<Held, { kind: "object" }>;
+type ClassHeld = Extract<Held, { kind: "class" }>;
+
+export interface Properties {
+  readonly known: ReadonlyMap<string, () => Held>;
+  /** A spread or a computed key may add others, or replace those that were written before it. */
+  readonly open: boolean;
+}
+
+function keyOf(property: t.ObjectMember, env: Env, tracer: Tracer): string | undefined {
+  if (!property.computed) return staticName(property.key);
+  const key = constantOf(evaluate(property.key, env, tracer));
+  return key && String(key.value);
+}
+
+export function propertiesOf({ node, env }: ObjectHeld, tracer: Tracer): Properties {
+  const known = new Map<string, () => Held>();
+  let open = false;
+  if (node.type === "TSEnumDeclaration") {
+    let next = 0;
+    for (const { id, initializer } of node.members) {
+      const value = initializer ? constantOf(evaluate(initializer, env, tracer))?.value : next;
+      next = typeof value === "number" ? value + 1 : NaN;
+      known.set(staticName(id)!, () =>
+        value === undefined || Number.isNaN(value) ? tracer.opaque(id, env) : constant(value),
+      );
+    }
+    return { known, open };
+  }
+  for (const property of node.properties) {
+    const spread = property.type === "SpreadElement" ? soleLeaf(evaluate(property, env, tracer)) : undefined;
+    const name = property.type === "SpreadElement" ? undefined : keyOf(property, env, tracer);
+    if (spread?.kind === "object" && spread.node !== node) {
+      const inner = propertiesOf(spread, tracer);
+      for (const [key, read] of inner.known) known.set(key, read);
+      open ||= inner.open;
+    } else if (property.type === "SpreadElement" || name === undefined) {
+      open = true;
+      for (const [key, read] of known) known.set(key, () => replaceable(read(), property, key, env, tracer));
+    } else {
+      known.set(name, () =>
+        remember(property, env, tracer, () =>
+          readDefinition(property.type === "ObjectProperty" ? property.value : property, env, tracer),
+        ),
+      );
+    }
+  }
+  return { known, open };
+}
+
+function replaceable(held: Held, by: t.Node, key: string, env: Env, tracer: Tracer): Held {
+  const own = tracer.opaque(by, env, untracedIn([held], by, env, tracer));
+  return { ...own, subject: `${own.subject}.${key}`, label: key };
+}
+
+function readDefinition(node: t.Node, env: Env, tracer: Tracer): Held {
+  const held = evaluate(node, env, tracer);
+  return held.kind === "function" && "kind" in node && node.kind === "get" ? call(held, [], node, env, tracer) : held;
+}
+
+function memberOfOpaque(owner: Opaque, name: string): Opaque {
+  return {
+    kind: "opaque",
+    subject: `${owner.subject}.${name}`,
+    label: `${owner.label}.${name}`,
+    untraced: name === "length" || name === "size" ? undefined : owner.untraced,
+  };
+}
+
+/** Other code may change what a variable's object holds, so its constants decide no test. */
+export function inVariable(held: Held, variable: Opaque): Held {
+  if (held.kind === "object" && held.node.type === "TSEnumDeclaration") return held;
+  return held.kind === "constant" || held.kind === "object" ? { ...held, variable: held.variable ?? variable } : held;
+}
+
+export function readMember(owner: Held, name: string, node: t.Node, env: Env, tracer: Tracer): Held {
+  return mapLeaves(owner, (leaf): Held => {
+    switch (leaf.kind) {
+      case "opaque":
+        return memberOfOpaque(leaf, name);
+      case "tag":
+        if (leaf.tag === "runtime" && (name === "sql" || name === "sqlFragment"))
+          return { kind: "tag", tag: name === "sql" ? "query" : "fragment" };
+        if (leaf.tag === "query" && (name === "unchecked" || HELPERS.includes(name as HelperName)))
+          return { kind: "tag", tag: name as HelperName };
+        break;
+      case "namespace":
+        return tracer.exported(leaf.module, name) ?? tracer.opaque(node, env);
+      case "object": {
+        const { known, open } = propertiesOf(leaf, tracer);
+        const variable = leaf.variable && memberOfOpaque(leaf.variable, name);
+        const held = known.get(name)?.();
+        if (held) return variable ? inVariable(held, variable) : held;
+        return variable ?? (open ? memberOfOpaque(tracer.opaque(leaf.node, leaf.env), name) : constant(undefined));
+      }
+      case "class":
+        return classMember(leaf, name, node, env, tracer);
+      case "array":
+        if (/^\d+$/.test(name))
+          return leaf.exact ? (leaf.items[Number(name)] ?? MISSING) : anyOf([itemOf(leaf), MISSING]);
+        return memberOfOpaque(tracer.opaque(isMember(node) ? declarationOf(node.object) : node, env), name);
+      case "missing":
+        return MISSING;
+      case "constant":
+        if (leaf.variable) return memberOfOpaque(leaf.variable, name);
+        if (leaf.value == null) return constant(undefined);
+    }
+    return tracer.opaque(node, env);
+  });
+}
+
+/** So that `list.length` is one subject wherever a template names it. */
+function declarationOf(node: t.Node): t.Node {
+  const template = [...ancestorsOf(node)].findLast((ancestor) => ancestor.type === "TaggedTemplateExpression");
+  if (node.type !== "Identifier" || !template) return node;
+  let first: t.Node = node;
+  const visit = (each: t.Node): void => {
+    if (each.type === "Identifier" && each.name === node.name && each.start! < first.start!) first = each;
+    forEachChild(each, visit);
+  };
+  visit(template);
+  return first;
+}
+
+export function readComputed(owner: Held, key: Held, node: t.Node, env: Env, tracer: Tracer): Held {
+  const known = constantOf(key);
+  return mapLeaves(owner, (leaf) => {
+    if (leaf.kind === "object") {
+      const { known: properties, open } = propertiesOf(leaf, tracer);
+      const values = [...properties.keys()].map((name) => readMember(leaf, name, node, env, tracer));
+      const untraced = untracedIn(values, node, env, tracer);
+      const hasSites = values.some((value) =>
+        leavesOf(value).some((each) => each.kind !== "constant" && each.kind !== "opaque"),
+      );
+      if (!open && (hasSites || untraced)) return byKey(key, [...properties.keys()], values);
+      if (untraced)
+        return tracer.opaque(node, env, {
+          why: "the object has a spread or a computed key that cannot be followed",
+          fix: "write each of its keys out",
+        });
+    }
+    if (known && !known.variable) return readMember(leaf, String(known.value), node, env, tracer);
+    if (leaf.kind === "array")
+      return leaf.exact
+        ? byKey(
+            key,
+            leaf.items.map((_, index) => String(index)),
+            leaf.items,
+          )
+        : anyOf([itemOf(leaf), MISSING]);
+    if (leaf.kind === "namespace") return tracer.opaque(node, env);
+    const subject = subjectOf(key);
+    const own = tracer.opaque(node, env, leaf.kind === "opaque" ? leaf.untraced : undefined);
+    return leaf.kind === "opaque" && subject ? { ...own, subject: `${leaf.subject}[${subject}]` } : own;
+  });
+}
+
+/** The value for whichever of `keys` the key is. */
+export function byKey(key: Held, keys: readonly string[], values: readonly Held[]): Held {
+  return mapLeaves(key, (leaf) =>
+    keys.reduceRight<Held>((no, name, index) => choose(leaf, values[index]!, no, { equals: name }), MISSING),
+  );
+}
+
+export function thisAt(node: t.Node, env: Env, tracer: Tracer): Held {
+  for (const ancestor of ancestorsOf(node)) {
+    const parent = parentOf(ancestor);
+    if (parent?.type === "ClassBody") {
+      const owner = parentOf(parent) as t.Class;
+      return {
+        kind: "class",
+        node: owner,
+        env: envAround(owner, env, tracer),
+        instance: ancestor.type !== "StaticBlock" && !("static" in ancestor && ancestor.static),
+      };
+    }
+    if (ancestor.type === "ObjectMethod" && parent?.type === "ObjectExpression") {
+      const outer = envAround(parent, env, tracer);
+      return { kind: "object", node: parent, env: outer, variable: tracer.opaque(parent, outer) };
+    }
+    if (isFunction(ancestor) && ancestor.type !== "ArrowFunctionExpression")
+      return { ...tracer.opaque(ancestor, env), label: "this" };
+  }
+  return tracer.opaque(node, env);
+}
+
+function classMember(owner: ClassHeld, name: string, node: t.Node, env: Env, tracer: Tracer): Held {
+  const { node: declaration, env: around } = owner;
+  const member = declaration.body.body.findLast(
+    (each) =>
+      "key" in each &&
+      !("computed" in each && each.computed) &&
+      staticName(each.key) === name &&
+      !each.static === owner.instance &&
+      each.type !== "TSDeclareMethod",
+  );
+  const definition = member && (isFunction(member) ? member : "value" in member ? member.value : undefined);
+  const assigned = (around.module.writes.get("this") ?? []).flatMap(({ node: write }) => {
+    const left = write.type === "AssignmentExpression" && encloses(declaration, write) ? unwrap(write.left) : undefined;
+    return left && isMember(left) && propertyName(left) === name ? (write as t.AssignmentExpression).right : [];
+  });
+  const definitions = [...(definition ? [definition] : []), ...assigned];
+  if (!definitions.length && declaration.superClass) {
+    const base = soleLeaf(evaluate(declaration.superClass, around, tracer));
+    if (base?.kind === "class" && base.node !== declaration)
+      return classMember({ ...base, instance: owner.instance }, name, node, env, tracer);
+  }
+  const held = anyOf(
+    definitions.map((each) => remember(each, around, tracer, () => readDefinition(each, around, tracer))),
+  );
+  if (
+    leavesOf(held).some((leaf) => leaf.kind === "function" || leaf.kind === "class") ||
+    untracedIn([held], node, env, tracer) ||
+    leavesOf(held).some((leaf) => leaf.kind === "site")
+  ) {
+    return held.kind === "object" ? inVariable(held, tracer.opaque(definitions[0]!, around)) : held;
+  }
+  // Two instances differ, so only `this` names one value.
+  const viaThis = isMember(node) && node.object.type === "ThisExpression";
+  const self = viaThis
+    ? { ...tracer.opaque(declaration, around), label: "this" }
+    : tracer.opaque(isMember(node) ? declarationOf(node.object) : node, env);
+  return held.kind === "array" && !assigned.length ? held : memberOfOpaque(self, name);
+}

@@ -1,0 +1,139 @@
+import { createHash } from "node:crypto";
+import type * as t from "@babel/types";
+import { exportsOf } from "../scan/exports.ts";
+import { HELPERS, RUNTIME_PACKAGE, type SiteNode, type SourceModule, sourceOf } from "../scan/module.ts";
+import { isMember, unwrap } from "../scan/syntax.ts";
+import { evaluate } from "./evaluate.ts";
+import { type Env, type Held, type Opaque, type Site, soleLeaf, type Untraced } from "./held.ts";
+import { readMember } from "./members.ts";
+
+/** The project, as tracing sees it. Whatever is read through it becomes a dependency. */
+export interface Modules {
+  /** The module that an import leads to, if it is source code that can be read. */
+  imported(specifier: string, importer: SourceModule): SourceModule | undefined;
+  /** A name for the module that is the same on every machine. */
+  portablePath(module: SourceModule): string;
+}
+
+const idCache = new WeakMap<SourceModule, Map<SiteNode, string>>();
+
+/** Follows expressions through variables, calls and imports. One is made for each module that is compiled. */
+export class Tracer {
+  readonly modules: Modules;
+  /** How many more calls may be followed for the current query. */
+  fuel = 0;
+  depth = 0;
+  private readonly roots = new Map<SourceModule, Env>();
+  private readonly sites = new Map<SiteNode, Site | undefined>();
+  private envs = 0;
+
+  constructor(modules: Modules) {
+    this.modules = modules;
+    this.refuel();
+  }
+
+  refuel(): void {
+    this.fuel = 5000;
+  }
+
+  newEnv(module: SourceModule, frame?: Env["frame"]): Env {
+    return { module, id: ++this.envs, values: new Map(), frame };
+  }
+
+  /** The scope of a module in which no function has been called. */
+  rootOf(module: SourceModule): Env {
+    let env = this.roots.get(module);
+    if (!env) this.roots.set(module, (env = this.newEnv(module)));
+    return env;
+  }
+
+  /** A value about which nothing is known, except that it is the same each time this node gives it in `env`. */
+  opaque(node: t.Node, env: Env, untraced?: Untraced): Opaque {
+    const label = node.type === "Identifier" ? node.name : sourceOf(env.module, node).replace(/\s+/g, " ").slice(0, 60);
+    return { kind: "opaque", subject: `${env.id}:${node.start}-${node.end}`, label, untraced };
+  }
+
+  /** What a template or a call is, if it is ours. */
+  siteAt(node: SiteNode, module: SourceModule): Site | undefined {
+    if (this.sites.has(node)) return this.sites.get(node);
+    this.sites.set(node, undefined);
+    const isTemplate = node.type === "TaggedTemplateExpression";
+    const head = isTemplate ? node.tag : node.callee;
+    const tag =
+      isPath(head) && (isTemplate || module.candidates.includes(node))
+        ? soleLeaf(evaluate(head, this.rootOf(module), this))
+        : undefined;
+    if (tag?.kind !== "tag" || tag.tag === "runtime" || isTemplate === (HELPERS as readonly string[]).includes(tag.tag))
+      return undefined;
+    const site: Site = { kind: tag.tag, id: this.idOf(node, module), node, module, name: tag.name };
+    this.sites.set(node, site);
+    return site;
+  }
+
+  /** Ids depend on a template's text and not on its position, so that most edits change none. */
+  private idOf(node: SiteNode, module: SourceModule): string {
+    let keys = idCache.get(module);
+    if (!keys) {
+      const counts = new Map<string, number>();
+      keys = new Map();
+      for (const each of module.candidates) {
+        const text =
+          each.type === "TaggedTemplateExpression"
+            ? each.quasi.quasis.map((quasi) => quasi.value.raw).join("\0")
+            : sourceOf(module, each.callee);
+        counts.set(text, (counts.get(text) ?? 0) + 1);
+        keys.set(each, `${text}\0${counts.get(text)}`);
+      }
+      idCache.set(module, keys);
+    }
+    return createHash("sha1")
+      .update(`${this.modules.portablePath(module)}\0${keys.get(node)}`)
+      .digest("base64url")
+      .slice(0, 8);
+  }
+
+  /** A whole imported module. */
+  namespace(specifier: string, importer: SourceModule): Held | undefined {
+    if (specifier === RUNTIME_PACKAGE) return { kind: "tag", tag: "runtime" };
+    const module = this.modules.imported(specifier, importer);
+    return module && { kind: "namespace", module };
+  }
+
+  imported(specifier: string, name: string | undefined, importer: SourceModule, seen?: Set<string>): Held | undefined {
+    const namespace = this.namespace(specifier, importer);
+    if (!namespace || name === undefined) return namespace;
+    if (namespace.kind === "namespace") return this.exported(namespace.module, name, seen);
+    return name === "sql" || name === "sqlFragment"
+      ? { kind: "tag", tag: name === "sql" ? "query" : "fragment" }
+      : undefined;
+  }
+
+  exported(module: SourceModule, name: string, seen = new Set<string>()): Held | undefined {
+    const key = `${module.path}\0${name}`;
+    if (seen.has(key)) return undefined;
+    seen.add(key);
+    const { named, stars, whole } = exportsOf(module);
+    const entry = named.get(name);
+    const env = this.rootOf(module);
+    if (entry)
+      return entry.kind === "local"
+        ? evaluate(entry.node, env, this)
+        : this.imported(entry.specifier, entry.name, module, seen);
+    if (whole)
+      return name === "default"
+        ? evaluate(whole, env, this)
+        : readMember(evaluate(whole, env, this), name, whole, env, this);
+    for (const specifier of name === "default" ? [] : stars) {
+      const held = this.imported(specifier, name, module, seen);
+      if (held) return held;
+    }
+    return undefined;
+  }
+}
+
+/** A tag is dropped from the output, so it must be something that has no effect when evaluated. */
+function isPath(node: t.Node): boolean {
+  const inner = unwrap(node);
+  if (inner.type === "CallExpression") return inner.arguments.length === 1 && isPath(inner.callee);
+  return isMember(inner) ? isPath(inner.object) : inner.type === "Identifier";
+}

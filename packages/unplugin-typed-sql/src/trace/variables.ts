@@ -1,0 +1,291 @@
+import type * as t from "@babel/types";
+import { type Binding, findBinding } from "../scan/bindings.ts";
+import { RUNTIME_PACKAGE, type Write } from "../scan/module.ts";
+import {
+  ancestorsOf,
+  encloses,
+  enclosingFunction,
+  isFunction,
+  isLoop,
+  isMember,
+  parentOf,
+  staticName,
+  unwrap,
+} from "../scan/syntax.ts";
+import { untracedIn } from "./calls.ts";
+import { asArray, concatenate, evaluate, evaluateItems, itemOf, maybe, onlyIf } from "./evaluate.ts";
+import { assignedAt, conditionOf } from "./flow.ts";
+import {
+  type ArrayHeld,
+  constant,
+  type Env,
+  type Held,
+  isStructured,
+  leavesOf,
+  mapLeaves,
+  MISSING,
+  type Opaque,
+  soleLeaf,
+  split,
+} from "./held.ts";
+import { inVariable, readComputed, readMember } from "./members.ts";
+import type { Tracer } from "./tracer.ts";
+
+/** The innermost call in `env` whose function holds `node`. */
+export function envAround(node: t.Node, env: Env, tracer: Tracer): Env {
+  let current = env;
+  while (current.frame && !(encloses(current.frame.fn, node) && current.frame.fn !== node))
+    current = current.frame.closure;
+  return current.frame ? current : tracer.rootOf(env.module);
+}
+
+/** Evaluates once per call. What needs its own value to be evaluated is a cycle. */
+export function remember(key: Binding | t.Node, env: Env, tracer: Tracer, compute: () => Held): Held {
+  let held = env.values.get(key);
+  if (!held) {
+    env.values.set(key, tracer.opaque("scope" in key ? key.id : key, env));
+    env.values.set(key, (held = compute()));
+  }
+  return held;
+}
+
+export function writesTo(binding: Binding, env: Env, kind: Write["kind"]): Write[] {
+  const { name } = binding.id;
+  return (env.module.writes.get(name) ?? []).filter(
+    (write) => write.kind === kind && findBinding(name, write.target) === binding,
+  );
+}
+
+export function readVariable(name: string, use: t.Node, useEnv: Env, tracer: Tracer): Held {
+  const binding = findBinding(name, use);
+  if (!binding) return name === "undefined" ? constant(undefined) : { kind: "opaque", subject: name, label: name };
+  const env = envAround(
+    parentOf(binding.id)!.type === "FunctionDeclaration" && parentOf(binding.id) !== binding.scope
+      ? parentOf(binding.id)!
+      : binding.id,
+    useEnv,
+    tracer,
+  );
+  const initial = (): Held => remember(binding, env, tracer, () => initialValue(binding, env, tracer));
+  if (!env.module.writes.has(name)) return initial();
+
+  // What may change between two statements is only the same value within one template.
+  const changing = (): Opaque => {
+    const template = [...ancestorsOf(use)].findLast((ancestor) => ancestor.type === "TaggedTemplateExpression");
+    const own = tracer.opaque(binding.id, env);
+    const changedInside = env.module.writes.get(name)!.some((write) => template && encloses(template, write.node));
+    return { ...own, subject: `${own.subject}@${useEnv.id}:${(changedInside ? use : (template ?? use)).start}` };
+  };
+  const assignments = writesTo(binding, env, "assign");
+  const held = assignments.length
+    ? remember(use, useEnv, tracer, () => assignedAt(binding, use, assignments, initial, env, tracer))
+    : initial();
+  if (assignments.length && !isStructured(held))
+    return isSettled(binding, assignments, use) ? tracer.opaque(binding.id, env) : changing();
+
+  const members = writesTo(binding, env, "member");
+  if (members.length && !leavesOf(held).every((leaf) => leaf.kind === "function" || leaf.kind === "class")) {
+    const written = (): Held[] =>
+      members.flatMap(({ node }) => (node.type === "AssignmentExpression" ? evaluate(node.right, env, tracer) : []));
+    const flagged = remember(members[0]!.target, env, tracer, () =>
+      tracer.opaque(binding.id, env, untracedIn([held, ...written()], binding.id, env, tracer)),
+    );
+    const untraced = isStructured(flagged)
+      ? { why: `\`${name}\` is changed after it is made`, fix: "write all of its fragments in its literal" }
+      : undefined;
+    return { ...changing(), untraced };
+  }
+  const pushes = writesTo(binding, env, "push");
+  if (!pushes.length) return held;
+  return leavesOf(held).some((leaf) => leaf.kind === "array")
+    ? remember(pushes[0]!.node, env, tracer, () => withPushes(asArray(held), binding, pushes, env, tracer))
+    : changing();
+}
+
+/** Whether every assignment is over before `use`, so that all later uses see one value. */
+function isSettled(binding: Binding, assignments: readonly Write[], use: t.Node): boolean {
+  const owner = enclosingFunction(binding.id);
+  const inLoop = (node: t.Node): boolean =>
+    [...ancestorsOf(node)].some(
+      (ancestor) => isLoop(ancestor) && encloses(ancestor, use) && !encloses(ancestor, binding.id),
+    );
+  return (
+    enclosingFunction(use) === owner &&
+    assignments.every(({ node }) => node.end! <= use.start! && enclosingFunction(node) === owner && !inLoop(node))
+  );
+}
+
+function withPushes(initial: ArrayHeld, binding: Binding, pushes: readonly Write[], env: Env, tracer: Tracer): Held {
+  const added = pushes.map(({ node }): ArrayHeld => {
+    const { callee, arguments: args } = node as t.CallExpression;
+    const isSplice = isMember(callee) && staticName(callee.property) === "splice";
+    const pushed = evaluateItems(args.slice(isSplice ? 2 : 0), env, tracer);
+    const repeats = [...ancestorsOf(node)].some(
+      (ancestor) => (isLoop(ancestor) || isFunction(ancestor)) && !encloses(ancestor, binding.id),
+    );
+    const condition = conditionOf(node, binding.id, env, tracer);
+    return {
+      ...pushed,
+      items: pushed.items.map((item) => (repeats ? maybe(item) : onlyIf(condition, item))),
+      repeats: repeats || pushed.repeats,
+    };
+  });
+  return { ...concatenate([initial, ...added]), exact: false };
+}
+
+function initialValue({ id }: Binding, env: Env, tracer: Tracer): Held {
+  const parent = parentOf(id)!;
+  const own = tracer.opaque(id, env);
+  switch (parent.type) {
+    case "ImportSpecifier":
+    case "ImportDefaultSpecifier":
+    case "ImportNamespaceSpecifier": {
+      const { source } = parentOf(parent) as t.ImportDeclaration;
+      const name =
+        parent.type === "ImportSpecifier"
+          ? staticName(parent.imported)
+          : parent.type === "ImportDefaultSpecifier"
+            ? "default"
+            : undefined;
+      return (
+        tracer.imported(source.value, name, env.module) ?? {
+          ...own,
+          subject: `${source.value}:${name}`,
+          from: source.value,
+        }
+      );
+    }
+    case "TSImportEqualsDeclaration":
+      return (
+        (parent.moduleReference.type === "TSExternalModuleReference" &&
+          tracer.namespace(parent.moduleReference.expression.value, env.module)) ||
+        own
+      );
+    case "FunctionDeclaration":
+    case "FunctionExpression":
+    case "ClassDeclaration":
+    case "ClassExpression":
+    case "TSEnumDeclaration":
+      if (parent.id === id) return evaluate(parent, envAround(parent, env, tracer), tracer);
+  }
+  const held = valueOfPattern(id, env, tracer);
+  const isParameter =
+    [...ancestorsOf(id)].find((ancestor) => isFunction(ancestor) || ancestor.type === "VariableDeclarator")?.type !==
+    "VariableDeclarator";
+  if (namesFragmentType(id.typeAnnotation, id)) return mapLeaves(held, (leaf) => asFragment(leaf, id, isParameter));
+  if (held.kind === "opaque")
+    return {
+      ...held,
+      label: held.subject === own.subject || !/^[\w$.]+$/.test(held.label) || !isParameter ? id.name : held.label,
+    };
+  if (isParameter) return id.typeAnnotation && held.kind === "constant" && held.nothing ? constant(undefined) : held;
+  const declarator = parent.type === "VariableDeclarator" ? parent : undefined;
+  return declarator?.init ? inVariable(held, own) : held;
+}
+
+function asFragment(leaf: Held, id: t.Identifier, isParameter: boolean): Held {
+  if (leaf.kind === "constant")
+    return leaf.value === undefined && !isParameter && !allowsUndefined(id) ? MISSING : { ...leaf, nothing: true };
+  if (leaf.kind !== "opaque" || leaf.untraced) return leaf;
+  const untraced = isParameter
+    ? {
+        why: `\`${id.name}\` is a parameter, so it could be any fragment`,
+        fix: "take a key and pick with sql.match, or make this function return a sqlFragment and write the query where it is called",
+      }
+    : {
+        why: `\`${id.name}\` does not lead back to a sqlFragment template in the project`,
+        fix: "give it a sqlFragment template, or a choice between some",
+      };
+  return { ...leaf, untraced };
+}
+
+function allowsUndefined({ typeAnnotation }: t.Identifier): boolean {
+  return typeAnnotation?.type === "TSTypeAnnotation" && typeAnnotation.typeAnnotation.type === "TSUnionType";
+}
+
+function namesFragmentType(type: t.Node | null | undefined, at: t.Node): boolean {
+  switch (type?.type) {
+    case "TSTypeAnnotation":
+    case "TSTypeOperator":
+    case "TSParenthesizedType":
+      return namesFragmentType(type.typeAnnotation, at);
+    case "TSArrayType":
+      return namesFragmentType(type.elementType, at);
+    case "TSUnionType":
+      return type.types.some((member) => namesFragmentType(member, at));
+    case "TSTypeReference": {
+      const id = type.typeName.type === "Identifier" ? findBinding(type.typeName.name, at)?.id : undefined;
+      const specifier = id && parentOf(id);
+      const isOurs =
+        specifier?.type === "ImportSpecifier" &&
+        (parentOf(specifier) as t.ImportDeclaration).source.value === RUNTIME_PACKAGE;
+      return isOurs && /^(Fragment|Choice)$/.test(staticName(specifier.imported)!);
+    }
+    default:
+      return false;
+  }
+}
+
+/** The value that a declaration or a call gives to a pattern, or to a part of one. */
+function valueOfPattern(pattern: t.Node, env: Env, tracer: Tracer): Held {
+  const parent = parentOf(pattern)!;
+  const own = tracer.opaque(pattern, env);
+  const outer = (node: t.Node): Held => remember(node, env, tracer, () => valueOfPattern(node, env, tracer));
+  if (isFunction(parent)) {
+    if (env.frame?.fn !== parent) return own;
+    const { args, spread } = env.frame;
+    const index =
+      (parent.params as t.Node[]).indexOf(pattern) -
+      (parent.params[0]?.type === "Identifier" && parent.params[0].name === "this" ? 1 : 0);
+    if (pattern.type === "RestElement")
+      return concatenate([
+        { kind: "array", items: args.slice(index), exact: true },
+        ...(spread ? [asArray(spread)] : []),
+      ]);
+    if (args[index] || !spread) return args[index] ?? { kind: "constant", value: undefined, nothing: true };
+    return spread.kind === "opaque" ? own : itemOf(spread);
+  }
+  switch (parent.type) {
+    case "VariableDeclarator": {
+      const loop = parentOf(parentOf(parent)!)!;
+      if (loop.type === "ForOfStatement" && encloses(loop.left, parent)) {
+        const item = itemOf(evaluate(loop.right, env, tracer));
+        return isStructured(item) ? item : own;
+      }
+      if (parent.init) return evaluate(parent.init, env, tracer);
+      return loop.type === "ForInStatement" || (parentOf(parent) as t.VariableDeclaration).declare
+        ? own
+        : constant(undefined);
+    }
+    case "AssignmentPattern": {
+      const given = outer(parent);
+      const fallback = evaluate(parent.right, env, tracer);
+      const sole = soleLeaf(given);
+      if (sole?.kind === "opaque" && !leavesOf(fallback).some((leaf) => leaf.kind === "site"))
+        return { ...sole, subject: `${sole.subject}=${parent.right.start}` };
+      return split(
+        given,
+        { equals: undefined },
+        () => fallback,
+        (leaf) => leaf,
+      );
+    }
+    case "ObjectProperty": {
+      const object = outer(parentOf(parent)!);
+      const name = parent.computed ? undefined : staticName(unwrap(parent.key));
+      const held =
+        name === undefined
+          ? readComputed(object, evaluate(parent.key, env, tracer), pattern, env, tracer)
+          : readMember(object, name, pattern, env, tracer);
+      return held.kind === "opaque" ? { ...held, label: name ?? held.label } : held;
+    }
+    case "ArrayPattern":
+      return pattern.type === "RestElement"
+        ? { ...own, untraced: untracedIn([outer(parent)], parent, env, tracer) }
+        : readMember(outer(parent), String((parent.elements as t.Node[]).indexOf(pattern)), pattern, env, tracer);
+    case "RestElement":
+      return parentOf(parent)!.type === "ObjectPattern" ? own : outer(parent);
+    default:
+      return own;
+  }
+}
