@@ -1,0 +1,63 @@
+import { existsSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
+import { dirname, join } from "node:path";
+import type { DialectName } from "../config/options.ts";
+import type { Verdict } from "../dialects/dialect.ts";
+import type { Catalog } from "../model/catalog.ts";
+import { writeAtomically } from "../project/write-file.ts";
+import { type Answers, digest } from "./answers.ts";
+
+const VERSION = 1;
+/** Enough to switch between branches, and for the packages of a workspace to share one folder. */
+const KEPT_SCHEMAS = 32;
+const KEPT_UNUSED_STATEMENTS = 1000;
+
+interface Stored {
+  readonly catalog: Catalog;
+  readonly verdicts: readonly (readonly [string, Verdict])[];
+}
+
+/** The cache's folder in the nearest node_modules, if there is one. */
+export function cacheFolder(folder: string): string | undefined {
+  if (existsSync(join(folder, "node_modules"))) return join(folder, "node_modules/.cache/typed-sql");
+  return dirname(folder) === folder ? undefined : cacheFolder(dirname(folder));
+}
+
+/** The dialect's code counts as well as the version, which a patched or linked package does not change. */
+function pluginIdentity(dialect: DialectName): unknown {
+  const folder = new URL(`../dialects/${dialect}/`, import.meta.url);
+  const files = readdirSync(folder).filter((name) => name.endsWith(".js"));
+  return ["../../../package.json", ...files.toSorted()].map((name) => readFileSync(new URL(name, folder), "utf8"));
+}
+
+/** Where the answers are kept for a schema. `inputs` is all that decides them, besides this package. */
+export function cachePath(base: string, dialect: DialectName, inputs: unknown): string | undefined {
+  const folder = cacheFolder(base);
+  return folder && join(folder, `${dialect}-${digest([pluginIdentity(dialect), inputs]).slice(0, 32)}.json`);
+}
+
+/** A cache that is missing, damaged or of another version is empty. */
+export function readCache(path: string): Answers | undefined {
+  try {
+    const file = JSON.parse(readFileSync(path, "utf8")) as { version: number; checksum: string; answers: Stored };
+    if (file.version !== VERSION || file.checksum !== digest(JSON.stringify(file.answers))) return undefined;
+    return { catalog: file.answers.catalog, verdicts: new Map(file.answers.verdicts) };
+  } catch {
+    return undefined;
+  }
+}
+
+export function writeCache(path: string, { catalog, verdicts }: Answers, used: ReadonlySet<string>): void {
+  const all = [...verdicts];
+  const unused = all.filter(([text]) => !used.has(text)).slice(-KEPT_UNUSED_STATEMENTS);
+  const answers: Stored = { catalog, verdicts: [...unused, ...all.filter(([text]) => used.has(text))] };
+  try {
+    writeAtomically(path, JSON.stringify({ version: VERSION, checksum: digest(JSON.stringify(answers)), answers }));
+    const files = readdirSync(dirname(path))
+      .filter((name) => name.endsWith(".json"))
+      .map((name) => join(dirname(path), name))
+      .map((file) => ({ file, time: statSync(file).mtimeMs }));
+    for (const { file } of files.toSorted((a, b) => b.time - a.time).slice(KEPT_SCHEMAS)) rmSync(file);
+  } catch {
+    // node_modules may be read-only, and a build is only slower for that.
+  }
+}
