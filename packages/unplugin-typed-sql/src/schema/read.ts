@@ -1,41 +1,125 @@
-import { closeSync, existsSync, openSync, readFileSync, readSync } from "node:fs";
-import { resolve } from "node:path";
-import { refuse } from "../diagnostics/diagnostic.ts";
-import { normalize, relativePath } from "../project/paths.ts";
+import { posix } from "node:path";
+import { globSync, isDynamicPattern } from "tinyglobby";
+import type { DialectName } from "../config/options.ts";
+import { refuse, type SourceText } from "../diagnostics/diagnostic.ts";
+import { folderOf, relativePath } from "../project/paths.ts";
+import { dialectOfFile } from "./file-kind.ts";
+import { statOf } from "./folder.ts";
+import { type Location, parseLocation } from "./location.ts";
+import { forwardPart, withIntrospectedTables } from "./markers.ts";
+import { compareMigrations, forwardFiles, fromEmpty, listMigrations } from "./migration-files.ts";
 import type { ReadSchema } from "./source.ts";
+import { DATABASE_FILE } from "./survey.ts";
+import { readTextFile } from "./text-file.ts";
 
-export function isSqliteFile(path: string): boolean {
-  const header = Buffer.alloc(16);
-  const file = openSync(path, "r");
-  try {
-    readSync(file, header, 0, header.length, 0);
-  } finally {
-    closeSync(file);
-  }
-  return header.toString("latin1") === "SQLite format 3\0";
+export interface NamedSchema extends ReadSchema {
+  /** Set where a URL or a database file leaves no doubt. */
+  readonly dialect?: DialectName;
 }
 
-/** Reads the schema that the user named. */
-export function readSchemaPaths(given: readonly string[], base: string): ReadSchema {
-  if (/^[a-z][a-z\d+]+:\/\//i.test(given[0]!))
-    return { source: { kind: "url", url: given[0]! }, label: "the database server", watch: [] };
-  const paths = given.map((path) => normalize(resolve(base, path)));
-  const label = paths.map((path) => relativePath(base, path)).join(", ");
-  const missing = paths.find((path) => !existsSync(path));
-  if (missing)
+/** The files that one entry of `schema` stands for. */
+interface Part {
+  readonly label: string;
+  readonly files: readonly string[];
+  readonly folders: readonly string[];
+}
+
+function expandGlob(pattern: string, base: string): Part {
+  // The folders that exist are not part of the pattern, whatever characters their names hold.
+  let cwd = folderOf(pattern);
+  while (cwd.includes("/") && !statOf(cwd)) cwd = folderOf(cwd);
+  const glob = pattern.slice(cwd.length + 1);
+  const label = relativePath(base, pattern);
+  const isGlob = isDynamicPattern(glob);
+  const matches = isGlob ? globSync(glob, { cwd, ignore: "**/node_modules/**", expandDirectories: false }) : [];
+  if (!matches.length)
     refuse({
       code: "schema",
-      message: `the schema ${relativePath(base, missing)} does not exist`,
+      message: `the schema ${label} ${isGlob ? "matches no file" : "does not exist"}`,
       hint: "the path is relative to the config",
     });
-  if (isSqliteFile(paths[0]!))
-    return { source: { kind: "file", path: paths[0]! }, label, watch: [paths[0]!, `${paths[0]}-wal`] };
+  const files = forwardFiles(matches)
+    .toSorted(compareMigrations)
+    .map((file) => posix.join(cwd, file));
+  return { label, files, folders: [...new Set(files.map(folderOf))] };
+}
+
+function expand(path: string, base: string): Part {
+  const stats = statOf(path);
+  if (!stats) return expandGlob(path, base);
+  const name = relativePath(base, path) || ".";
+  if (!stats.isDirectory()) return { label: name, files: [path], folders: [] };
+  const { migrations, leftOut } = listMigrations(path);
+  if (!migrations.length)
+    refuse({
+      code: "schema",
+      message: `the folder ${name} holds no schema files`,
+      hint: "add a first one, such as 001_init.sql",
+    });
   return {
-    source: {
-      kind: "scripts",
-      scripts: paths.map((path) => ({ path, text: readFileSync(path, "utf8").replace(/^\uFEFF/, "") })),
-    },
-    label,
-    watch: paths,
+    label: leftOut.length ? `${name}, without ${leftOut.join(", ")} (not in the order of its migrations)` : name,
+    files: fromEmpty(migrations).map((migration) => migration.path),
+    folders: [path],
   };
+}
+
+function readScript(path: string, base: string): SourceText {
+  const text = readTextFile(path);
+  if (text.slice(0, 1000).includes("\0") || /\.(ts|js|prisma)$/.test(path) || (DATABASE_FILE.test(path) && text))
+    refuse({
+      code: "schema",
+      message: `${relativePath(base, path)} is neither SQL nor a SQLite or DuckDB database`,
+      hint: "name SQL files, a folder of migrations, or a database that is not encrypted or compressed",
+    });
+  return { path, text: forwardPart(withIntrospectedTables(text)) };
+}
+
+/** Reads the schema at some paths, or on a server. */
+export function readLocations(locations: readonly Location[], base: string): NamedSchema {
+  for (const location of locations) {
+    if (location.kind === "other")
+      refuse({
+        code: "schema",
+        message: `a schema cannot be read from what "schema" names, which is ${location.what}`,
+        hint: "name SQL files, a database file, or a postgres:// or mysql:// URL",
+      });
+  }
+  const [server, another] = locations.filter((location) => location.kind === "server");
+  const parts = locations.flatMap((location) => (location.kind === "path" ? expand(location.path, base) : []));
+  const files = [...new Set(parts.flatMap((part) => part.files))];
+  const label = parts.map((part) => part.label).join(", ");
+  // SQLite makes an empty file when it opens a new database.
+  const isNew = (path: string): boolean => DATABASE_FILE.test(path) && statOf(path)?.size === 0;
+  const path = files.find((file) => !/\.sql$/i.test(file) && (dialectOfFile(file) || isNew(file)));
+  if (another || (path && (server || files.length > 1)))
+    refuse({
+      code: "schema",
+      message: `"schema" names ${another ? "more than one server" : "a database file and something else besides"}`,
+      hint: 'give each database an entry in "databases", or use "attach" for a database that SQLite attaches',
+    });
+
+  if (path) {
+    const dialect = dialectOfFile(path) ?? "sqlite";
+    const log = dialect === "sqlite" ? `${path}-wal` : `${path}.wal`;
+    return { source: { kind: "file", path }, label, watch: [path, log], dialect };
+  }
+  if (server && !parts.length)
+    return { source: { kind: "url", url: server.url }, label: server.label, watch: [], dialect: server.dialect };
+  const scripts = files.map((file) => readScript(file, base));
+  // Watching the whole project would start a rebuild whenever the types are written.
+  const folders = parts.flatMap((part) => part.folders).filter((folder) => folder !== base);
+  return {
+    source: { kind: "scripts", scripts, ...(server && { url: server.url }) },
+    label,
+    watch: [...new Set([...files, ...folders])],
+    dialect: server?.dialect,
+  };
+}
+
+/** Reads the schema that the user named: files, folders, globs, a database file or a URL. */
+export function readSchemaPaths(given: readonly string[], base: string): NamedSchema {
+  return readLocations(
+    given.map((text) => parseLocation(text, base)),
+    base,
+  );
 }

@@ -3,7 +3,12 @@ import type { SourceText } from "../diagnostics/diagnostic.ts";
 
 export type SchemaSource =
   /** In the order in which they apply. What is not to be applied is blanked out, so that offsets stay true. */
-  | { readonly kind: "scripts"; readonly scripts: readonly SourceText[] }
+  | {
+      readonly kind: "scripts";
+      readonly scripts: readonly SourceText[];
+      /** A server on which to try them, for a dialect that has no embedded engine. It is never printed. */
+      readonly url?: string;
+    }
   /** An embedded engine's database file. */
   | { readonly kind: "file"; readonly path: string }
   /** It may hold a password, so it is never printed. */

@@ -1,0 +1,127 @@
+import { posix } from "node:path";
+import { refuse } from "../diagnostics/diagnostic.ts";
+import { compareNames, listFolder, statOf } from "./folder.ts";
+import { peekTextFile } from "./text-file.ts";
+
+export interface MigrationFile {
+  /** Its path in the folder, without `.sql`, `.up.sql` or `/migration.sql`. */
+  readonly name: string;
+  readonly path: string;
+  /** Flyway's `R__` files run again whenever they change. A `B` file stands for all that comes before it. */
+  readonly role?: "repeatable" | "baseline";
+}
+
+export interface MigrationFolder {
+  /** In the order in which they apply. */
+  readonly migrations: readonly MigrationFile[];
+  /** Whether the order comes from numbers or a journal, and not just from the alphabet. */
+  readonly isNumbered: boolean;
+  /** SQL files that have no place in that order. */
+  readonly leftOut: readonly string[];
+}
+
+export const SQL_FILE = /\.sql$/i;
+export const SCHEMA_FILE = /^(schema|structure)\.sql$/i;
+/** The forward script of a migration that is a folder. */
+export const STEP_FILE = /^(migration|up)\.sql$/i;
+/** Folders whose SQL undoes, checks or fills a schema. */
+export const NOT_FORWARD =
+  /^_*(down|downs|undo|rollbacks?|revert|verify|seeds?|seeders|fixtures|archived?|backups?)_*$/i;
+
+const FLYWAY = /^([VB]\d[\d._]*|R)__/;
+const VERSION = /^(?:v|B(?=[\d._]+__))?(\d+(?:[._-]\d+(?![a-z\d]))*)/i;
+const DOWN = /^U\d[\d._]*__|(^|\.)(down|undo|rollback)\.sql$|^[\d.]+\.undo\./i;
+const SEED = /(^|[._-])(seeds?|fixtures?)([._-]|$)/i;
+const MAX_DEPTH = 6;
+
+function isDown(file: string, siblings: readonly string[]): boolean {
+  // "003_drill_down.sql" undoes nothing, unless it has a partner.
+  const [, stem, separator] = /^(.*)([_-])(?:down|undo|rollback)\.sql$/i.exec(file) ?? [];
+  const partners = stem ? [`${stem}.sql`, `${stem}${separator}up.sql`] : [];
+  return DOWN.test(file) || partners.some((partner) => siblings.includes(partner));
+}
+
+/** Leaves out of a list of paths the files that undo a migration. */
+export function forwardFiles(paths: readonly string[]): string[] {
+  const names = paths.map((path) => posix.basename(path));
+  return paths.filter((_, index) => !isDown(names[index]!, names));
+}
+
+function sqlFilesIn(folder: string, depth = 0): string[] {
+  const { files, folders } = listFolder(folder);
+  const inner = depth < MAX_DEPTH ? folders.filter((name) => name !== "node_modules" && !NOT_FORWARD.test(name)) : [];
+  return [
+    ...forwardFiles(files.filter((name) => SQL_FILE.test(name))),
+    ...inner.flatMap((name) => sqlFilesIn(`${folder}/${name}`, depth + 1).map((file) => `${name}/${file}`)),
+  ];
+}
+
+function nameOf(file: string): string {
+  return file.replace(/(\/migration|[./]up)?\.sql$/i, "").normalize();
+}
+
+export function versionOf(name: string): string | undefined {
+  return VERSION.exec(posix.basename(name))?.[1];
+}
+
+/** Orders files by the numbers at the start of their names, whatever folders they are in. The rest come last. */
+export function compareMigrations(a: string, b: string): number {
+  const key = (file: string): string =>
+    (versionOf(nameOf(file))?.replace(/\D/g, ".") ?? "z") + (/^B\d/.test(posix.basename(file)) ? "!" : "");
+  return compareNames(key(a), key(b)) || compareNames(a, b);
+}
+
+function journalOf(folder: string): string[] | undefined {
+  const text = peekTextFile(`${folder}/meta/_journal.json`);
+  if (text === undefined) return undefined;
+  let files: string[];
+  try {
+    files = (JSON.parse(text) as { entries: { tag: string }[] }).entries.map(({ tag }) => `${tag}.sql`);
+  } catch {
+    return refuse({
+      code: "schema",
+      message: `${posix.basename(folder)}/meta/_journal.json is not a journal that Drizzle can read`,
+      hint: "look in it for a merge conflict",
+    });
+  }
+  const missing = files.find((file) => !statOf(`${folder}/${file}`));
+  if (missing)
+    refuse({
+      code: "schema",
+      message: `${posix.basename(folder)}/${missing} is in Drizzle's journal, but does not exist`,
+      hint: "restore the file, or remove its entry from meta/_journal.json",
+    });
+  return files;
+}
+
+/** The migrations in a folder, in the layout of any of the usual tools. */
+export function listMigrations(folder: string): MigrationFolder {
+  const all = sqlFilesIn(folder);
+  const isOwn = (file: string): boolean => !nameOf(file).includes("/") || FLYWAY.test(posix.basename(file));
+  const isRepeatable = (file: string): boolean => posix.basename(file).startsWith("R__");
+  const numbered = all.filter((file) => versionOf(nameOf(file)) !== undefined || isRepeatable(file));
+  // Only Flyway looks in subfolders. The others' are used where the folder has nothing else.
+  const ordered =
+    journalOf(folder) ?? (numbered.some(isOwn) ? numbered.filter(isOwn) : numbered).toSorted(compareMigrations);
+  const used = new Set(ordered);
+  const rest = all.filter((file) => !used.has(file) && !SEED.test(posix.basename(file))).toSorted(compareNames);
+  return {
+    migrations: (ordered.length ? ordered : rest).map((file) => ({
+      name: nameOf(file),
+      path: `${folder}/${file}`,
+      role: isRepeatable(file) ? "repeatable" : /^B\d[\d._]*__/.test(posix.basename(file)) ? "baseline" : undefined,
+    })),
+    isNumbered: ordered.length > 0,
+    leftOut: ordered.length ? rest.filter((file) => !SCHEMA_FILE.test(file)) : [],
+  };
+}
+
+/** The migrations that an empty database needs. */
+export function fromEmpty<T extends MigrationFile>(migrations: readonly T[]): T[] {
+  return migrations.slice(
+    Math.max(
+      0,
+      migrations.findLastIndex(({ role }) => role === "baseline"),
+    ),
+  );
+}

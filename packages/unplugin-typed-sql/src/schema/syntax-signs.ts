@@ -1,0 +1,75 @@
+import type { DialectName } from "../config/options.ts";
+import type { Location, SourceText } from "../diagnostics/diagnostic.ts";
+import { blank } from "./markers.ts";
+
+/** Something in a project that points to one dialect, or to any of a few. */
+export interface Sign {
+  readonly dialects: readonly DialectName[];
+  readonly what: string;
+  readonly at?: Location;
+}
+
+type Rule = readonly [RegExp, ...DialectName[]];
+
+/** Syntax that only one dialect has. */
+const CERTAIN: readonly Rule[] = [
+  [
+    /\bAUTOINCREMENT\b|\bWITHOUT\s+ROWID\b|\bCREATE\s+VIRTUAL\s+TABLE\b|\)\s*STRICT\s*;|^PRAGMA\s+foreign_keys\b/im,
+    "sqlite",
+  ],
+  [
+    /\bAUTO_INCREMENT\b(?=\s*[=,)]|\s+(PRIMARY|NOT|UNIQUE|COMMENT)\b)|\)\s*(ENGINE\s*=|DEFAULT\s+CHARSET\b)|^DELIMITER\s/im,
+    "mysql",
+  ],
+  [
+    /\bCREATE\s+(EXTENSION|DOMAIN|POLICY)\b|\bLANGUAGE\s+plpgsql\b|\bEXECUTE\s+FUNCTION\b|\bpg_catalog\.|^\\(c|connect)\s/im,
+    "postgres",
+  ],
+  [/\bCREATE\s+(OR\s+REPLACE\s+)?MACRO\b|^INSTALL\s+\w+\s*;/im, "duckdb"],
+];
+
+/** Syntax that a few share, and type names, of which SQLite accepts any. */
+const LIKELY: readonly Rule[] = [
+  [/\w"?\s+(BIG|SMALL)?SERIAL\s*([,)]|(PRIMARY|NOT|UNIQUE)\b)/i, "postgres", "mysql"],
+  [
+    /\bAS\s+IDENTITY\b|\w"?\s+(JSONB|TSVECTOR|CITEXT)\b(?!\s*\()|\b(AS|DO)\s+\$\w*\$|\bMATERIALIZED\s+VIEW\b/i,
+    "postgres",
+  ],
+  [
+    /::\s*\w|\bCREATE\s+(TYPE|SEQUENCE)\b|\w"?\s+(TIMESTAMPTZ|BYTEA)\b|\bgen_random_uuid\b|\w\[\]|\bCOMMENT\s+ON\b/i,
+    "postgres",
+    "duckdb",
+  ],
+  [/\bCREATE\s+SCHEMA\b|\bDEFAULT\s+now\(\)|\bADD\s+CONSTRAINT\s+\S+\s+FOREIGN\b/i, "postgres", "mysql", "duckdb"],
+  [/\w\s+(U?HUGEINT|UBIGINT|UINTEGER|STRUCT\s*\(|MAP\s*\()/i, "duckdb"],
+  [/\bON\s+UPDATE\s+CURRENT_TIMESTAMP\b|\b(UNIQUE|FULLTEXT)\s+KEY\b|(?<!\bAS)\sENUM\s*\(/i, "mysql", "duckdb"],
+  [/`/, "sqlite", "mysql"],
+];
+
+const NOT_CODE = /--.*|^#.*|\/\*[^]*?\*\/|'[^']*'?|"[^"]*"|`[^`]*`|(?<=\b(?:AS|DO)\s+)(\$\w*\$)[^]*?\1/gim;
+const MAX_LENGTH = 200_000;
+
+/** The start of a script, with no comments, and only the marks of its strings and quoted names. */
+function codeOf(text: string): string {
+  // Dialects disagree on where a string ends after a backslash, and the rows of a dump are no evidence.
+  const start = text.slice(0, MAX_LENGTH).split(/\\'|\bFROM stdin;/, 1)[0]!;
+  return start.replace(NOT_CODE, (token, tag?: string) => {
+    if (tag) return tag + blank(token.slice(tag.length));
+    return /^['"`]/.test(token) ? token.replace(/(?<!^)[^](?!$)/g, "_") : blank(token);
+  });
+}
+
+export function syntaxSigns(scripts: readonly SourceText[]): { certain: Sign[]; likely: Sign[] } {
+  const codes = scripts.map((script) => codeOf(script.text));
+  const signs = (rules: readonly Rule[]): Sign[] =>
+    rules.flatMap(([pattern, ...dialects]) => {
+      for (const [index, code] of codes.entries()) {
+        const match = pattern.exec(code);
+        if (!match) continue;
+        const at = { file: scripts[index]!, start: match.index, end: match.index + match[0].length };
+        return { dialects, what: match[0].replace(/^\W+\s|^\)|[\s;=]+$/g, "").replace(/\s+/g, " "), at };
+      }
+      return [];
+    });
+  return { certain: signs(CERTAIN), likely: signs(LIKELY) };
+}
