@@ -17,6 +17,8 @@ export interface Connection<TransactionOptions> {
   query(statement: Statement, signal?: AbortSignal): Promise<Outcome>;
   /** Gives the rows in batches. Without it, `iterate` reads them all first. */
   stream?(statement: Statement, signal: AbortSignal | undefined, inTransaction: boolean): AsyncIterator<Outcome>;
+  /** Set where, inside a transaction, other statements can run between the batches of a stream. */
+  readonly interleaves?: boolean;
   exec(script: string): Promise<void>;
   begin(options: TransactionOptions | undefined): Promise<void>;
   /** Must reject if the engine rolled back instead. */

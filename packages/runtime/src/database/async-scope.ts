@@ -23,14 +23,13 @@ export class Scope<Options> {
     this.depth = depth;
   }
 
-  async lease(signal?: AbortSignal): Promise<Lease<Options>> {
-    signal?.throwIfAborted();
-    const pending = this.take();
-    if (!signal) return pending;
+  lease(signal?: AbortSignal): Promise<Lease<Options>> {
+    if (!signal) return this.take();
     return new Promise((resolve, reject) => {
+      signal.throwIfAborted();
       const abort = (): void => reject(signal.reason);
       signal.addEventListener("abort", abort, { once: true });
-      pending
+      this.take()
         .then((lease) => (signal.aborted ? lease.release() : resolve(lease)), reject)
         .finally(() => signal.removeEventListener("abort", abort));
     });
@@ -43,9 +42,9 @@ export class Scope<Options> {
       if (this.broken || this.held?.inTransaction?.() === false) ended();
       const connection = this.held ?? (await this.driver.acquire());
       const release = (broken = false): void => {
+        leave?.();
         if (this.held) this.broken ||= broken;
         else connection.release(broken);
-        leave?.();
       };
       return { connection, release };
     } catch (error) {
@@ -63,12 +62,19 @@ export class Scope<Options> {
     const translate = (error: unknown): never => {
       throw signal?.aborted ? error : toSqlError(error, this.driver.classify);
     };
+    const control = async (step: () => Promise<void>): Promise<void> => {
+      try {
+        await step();
+      } catch (error) {
+        translate(error);
+      }
+    };
     const { connection, release } = await this.lease(signal).catch(translate);
     const savepoint = this.depth ? `SAVEPOINT typed_sql_${this.depth}` : undefined;
     const inner = new Scope(this.driver, new Lane(), connection, this.depth + 1);
     let broken = true;
     try {
-      await (savepoint ? connection.exec(savepoint) : connection.begin(options)).catch(translate);
+      await control(() => (savepoint ? connection.exec(savepoint) : connection.begin(options)));
       try {
         let result: T;
         try {
@@ -77,7 +83,7 @@ export class Scope<Options> {
           await inner.close();
         }
         if (inner.broken || connection.inTransaction?.() === false) ended();
-        await (savepoint ? connection.exec(`RELEASE ${savepoint}`) : connection.commit()).catch(translate);
+        await control(() => (savepoint ? connection.exec(`RELEASE ${savepoint}`) : connection.commit()));
         broken = false;
         return result;
       } catch (error) {

@@ -8,19 +8,23 @@ import { laneOf } from "./lane.ts";
 import { decoderOf, type Form, only, rowidResult, startEvent } from "./results.ts";
 import type { AsyncDatabase, ConnectOptions, QueryOptions, RunResult } from "./types.ts";
 
-function decode(outcome: Outcome, { shape }: Statement, form: Form): unknown[] {
-  const readers = shape[form] || shape.byName ? undefined : outcome.readers?.();
-  const rows = readers
-    ? outcome.rows.map((raw) => raw.map((value, index) => (value === null ? null : readers[index]!(value))))
-    : outcome.rows;
-  return rows.map(
-    decoderOf(
-      shape,
-      form,
-      () => outcome.columnNames(),
-      (value) => value,
-    ),
-  );
+const asItIs = (value: unknown): unknown => value;
+
+function decode(outcome: Outcome, { shape }: Statement, form: Form, rows = outcome.rows): unknown[] {
+  const compiled = shape[form];
+  if (compiled) return rows.map(compiled);
+  if (!rows.length) return [];
+  const readers = shape.byName ? undefined : outcome.readers?.();
+  const read = readers
+    ? rows.map((raw) => raw.map((value, index) => (value === null ? null : readers[index]!(value))))
+    : rows;
+  return read.map(decoderOf(shape, form, () => outcome.columnNames(), asItIs));
+}
+
+function decodeFirst(outcomes: Outcome[], statements: Statement[]): unknown {
+  const index = outcomes.findIndex(({ rows }) => rows.length);
+  const outcome = outcomes[index];
+  return outcome && decode(outcome, statements[index]!, "row", outcome.rows.slice(0, 1))[0];
 }
 
 function decodeAll(outcomes: Outcome[], statements: Statement[], form: Form): unknown[] {
@@ -69,10 +73,9 @@ export function asyncDatabase<Client extends object, Result extends RunResult, O
     }
   }
 
-  async function execute(scope: Scope<Options>, statements: Statement[], signal?: AbortSignal): Promise<Outcome[]> {
-    if (statements.length === 1) return [await executeOne(scope, statements[0]!, signal)];
-    if (!statements.length) return [];
+  async function executeAll(scope: Scope<Options>, statements: Statement[], signal?: AbortSignal): Promise<Outcome[]> {
     signal?.throwIfAborted();
+    if (!statements.length) return [];
     if (driver.batch) return driver.batch(statements);
     const inOrder = async (inner: Scope<Options>): Promise<Outcome[]> => {
       const outcomes: Outcome[] = [];
@@ -118,7 +121,10 @@ export function asyncDatabase<Client extends object, Result extends RunResult, O
         let statements: Statement[] | undefined;
         try {
           statements = prepare(query, args);
-          const outcomes = await execute(scope, statements, signal);
+          const outcomes =
+            statements.length === 1
+              ? [await executeOne(scope, statements[0]!, signal)]
+              : await executeAll(scope, statements, signal);
           const result = finish(outcomes, statements);
           report?.(statements, query[SITE].name, count(outcomes));
           return result;
@@ -140,7 +146,7 @@ export function asyncDatabase<Client extends object, Result extends RunResult, O
         const batches =
           statements.length === 1
             ? streamBatches(scope, statements[0]!, signal)
-            : await execute(scope, statements, signal);
+            : await executeAll(scope, statements, signal);
         let batch = 0;
         for await (const outcome of batches) {
           for (const row of decode(outcome, statements[batch++] ?? statements[0]!, "row")) {
@@ -171,7 +177,11 @@ export function asyncDatabase<Client extends object, Result extends RunResult, O
     async function exec(script: string): Promise<void> {
       try {
         const { connection, release } = await scope.lease();
-        await connection.exec(script).finally(release);
+        try {
+          await connection.exec(script);
+        } finally {
+          release();
+        }
       } catch (cause) {
         throw failure(cause);
       }
@@ -182,18 +192,7 @@ export function asyncDatabase<Client extends object, Result extends RunResult, O
       all: method((outcomes, statements) => decodeAll(outcomes, statements, "row")),
       arrays: method((outcomes, statements) => decodeAll(outcomes, statements, "tuple")),
       iterate,
-      get: method((outcomes, statements) => {
-        const index = outcomes.findIndex(({ rows }) => rows.length);
-        const outcome = outcomes[index];
-        return (
-          outcome &&
-          decode(
-            outcome.rows.length > 1 ? { ...outcome, rows: outcome.rows.slice(0, 1) } : outcome,
-            statements[index]!,
-            "row",
-          )[0]
-        );
-      }),
+      get: method(decodeFirst, (outcomes) => Math.min(countRows(outcomes), 1)),
       one: method((outcomes, statements) => only(decodeAll(outcomes, statements, "row"))),
       value: method((outcomes, statements) => (only(decodeAll(outcomes, statements, "tuple")) as unknown[])[0]),
       run: method(runResult, countChanges),
