@@ -79,6 +79,10 @@ export class TestProject {
     }
   }
 
+  remove() {
+    rmSync(this.root, { recursive: true, force: true });
+  }
+
   read(name: string) {
     return existsSync(this.path(name)) ? readFileSync(this.path(name), "utf8") : undefined;
   }

@@ -1,0 +1,134 @@
+// Reads the emitted .d.ts, so that values are checked against what users see and not against the compiler's own model.
+import { parse } from "@babel/parser";
+import type { Random } from "./random.ts";
+
+export function readDeclarations(text: string) {
+  const { body } = parse(text, {
+    sourceType: "module",
+    plugins: [["typescript", { dts: true }]],
+    attachComment: false,
+  }).program;
+  const aliases = new Map(
+    body.filter((node) => node.type === "TSTypeAliasDeclaration").map((node) => [node.id.name, node.typeAnnotation]),
+  );
+  const members = body.find((node) => node.type === "TSModuleDeclaration").body.body[0].body.body;
+  const print = (node) => text.slice(node.start, node.end).replace(/\s+/g, " ");
+  const queries = new Map();
+  for (const {
+    key,
+    typeAnnotation: { typeAnnotation: signature },
+  } of members) {
+    if (signature.type !== "TSFunctionType") continue;
+    const [row, tuple] = signature.typeAnnotation.typeAnnotation.typeParameters.params;
+    const params = signature.parameters.slice(1).map((param) => param.typeAnnotation.typeAnnotation);
+    queries.set(key.name, { row: aliases.get(row.typeName?.name) ?? row, tuple, params });
+  }
+  return { queries, print };
+}
+
+function nameOf({ typeName }) {
+  return typeName.name ?? typeName.right.name;
+}
+
+function literalOf({ literal }) {
+  return literal.type === "UnaryExpression" ? -literal.argument.value : literal.value;
+}
+
+function isPlainObject(value) {
+  return !!value && Object.getPrototypeOf(value) === Object.prototype;
+}
+
+function isJson(value) {
+  if (Array.isArray(value) || isPlainObject(value)) return Object.values(value).every(isJson);
+  return value === null || ["string", "number", "boolean"].includes(typeof value);
+}
+
+export function conforms(value, type): boolean {
+  switch (type.type) {
+    case "TSUnknownKeyword":
+      return value !== undefined;
+    case "TSNeverKeyword":
+      return false;
+    case "TSNullKeyword":
+      return value === null;
+    case "TSNumberKeyword":
+    case "TSStringKeyword":
+    case "TSBooleanKeyword":
+    case "TSBigIntKeyword":
+      return typeof value === type.type.slice(2, -7).toLowerCase();
+    case "TSLiteralType":
+      return value === literalOf(type);
+    case "TSUnionType":
+      return type.types.some((member) => conforms(value, member));
+    case "TSParenthesizedType":
+    case "TSTypeOperator":
+      return conforms(value, type.typeAnnotation);
+    case "TSNamedTupleMember":
+      return conforms(value, type.elementType);
+    case "TSArrayType":
+      return Array.isArray(value) && value.every((item) => conforms(item, type.elementType));
+    case "TSTupleType":
+      return (
+        Array.isArray(value) &&
+        value.length === type.elementTypes.length &&
+        value.every((item, index) => conforms(item, type.elementTypes[index]))
+      );
+    case "TSTypeLiteral":
+      return (
+        isPlainObject(value) &&
+        Object.keys(value).length === type.members.length &&
+        type.members.every(({ key, typeAnnotation }) =>
+          conforms(value[key.name ?? key.value], typeAnnotation.typeAnnotation),
+        )
+      );
+    case "TSTypeReference":
+      if (nameOf(type) === "Record")
+        return (
+          isPlainObject(value) && Object.values(value).every((item) => conforms(item, type.typeParameters.params[1]))
+        );
+      if (nameOf(type) === "JsonValue") return isJson(value);
+      if (nameOf(type) === "Date") return value instanceof Date && !Number.isNaN(value.getTime());
+      if (nameOf(type) === "Uint8Array") return value instanceof Uint8Array;
+  }
+  throw new Error(`no check for the type ${type.type}`);
+}
+
+const SAMPLES = {
+  TSNullKeyword: [null],
+  TSNumberKeyword: [0, 1, 2, -1, 3],
+  TSStringKeyword: ["", "a", "1", "%", "2030-01-02"],
+  TSBooleanKeyword: [true, false],
+  TSBigIntKeyword: [0n, 1n, 2n ** 60n],
+  TSUnknownKeyword: [null, 1, "a"],
+  SqlValue: [null, 0, 1, "a", "1"],
+  NonNullable: [0, 1, "a", "1"],
+  JsonValue: [null, 1, "a", [1], { a: true }],
+  Date: [new Date(0), new Date("2030-01-02T03:04:05Z")],
+  Uint8Array: [new Uint8Array(), new Uint8Array([97])],
+};
+
+/** A value of a parameter's type. */
+export function sampleOf(type, random: Random) {
+  switch (type.type) {
+    case "TSLiteralType":
+      return literalOf(type);
+    case "TSUnionType":
+      return sampleOf(random.pick(type.types), random);
+    case "TSParenthesizedType":
+    case "TSTypeOperator":
+      return sampleOf(type.typeAnnotation, random);
+    case "TSArrayType":
+      return random.several(0, 3, () => sampleOf(type.elementType, random));
+    case "TSTupleType":
+      return type.elementTypes.map((item) => sampleOf(item, random));
+    case "TSTypeLiteral":
+      return Object.fromEntries(
+        type.members.map(({ key, typeAnnotation }) => [
+          key.name ?? key.value,
+          sampleOf(typeAnnotation.typeAnnotation, random),
+        ]),
+      );
+    default:
+      return random.pick(SAMPLES[type.type === "TSTypeReference" ? nameOf(type) : type.type]);
+  }
+}

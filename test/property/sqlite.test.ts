@@ -1,0 +1,20 @@
+import { expect, test } from "vitest";
+import { FUNCTIONS } from "../../packages/unplugin-typed-sql/dist/dialects/sqlite/functions.js";
+import { checkSoundness } from "./soundness.ts";
+import { SQLITE } from "./sqlite-profile.ts";
+
+test("every value that SQLite returns has its inferred type", { timeout: 0 }, async () => {
+  const { queries, withRows, unknown, columns } = await checkSoundness(SQLITE, 2000);
+  expect(withRows / queries).toBeGreaterThan(0.5);
+  expect(unknown / columns).toBeLessThan(0.05);
+});
+
+test("the check fails when a nullability rule is broken", async () => {
+  const { nullif } = FUNCTIONS;
+  FUNCTIONS.nullif = { ...nullif, nulls: "strict" };
+  try {
+    await expect(checkSoundness(SQLITE, 600)).rejects.toThrow(/nullif/);
+  } finally {
+    FUNCTIONS.nullif = nullif;
+  }
+});
