@@ -2,7 +2,7 @@ import { type DatabaseSettings, DIALECT_NAMES, type DialectName } from "../confi
 import { refuse, type SourceText } from "../diagnostics/diagnostic.ts";
 import { databaseUrl } from "./env.ts";
 import { parseLocation } from "./location.ts";
-import { readLock } from "./lock.ts";
+import { lockedDialect } from "./lock.ts";
 import { authorSigns, importSigns, toolSigns } from "./project-signs.ts";
 import { type Sign, syntaxSigns } from "./syntax-signs.ts";
 
@@ -50,6 +50,7 @@ export function detectDialect(
     if (narrowed.length) possible = narrowed;
   }
   if (possible.length === 1) return possible[0]!;
-  const locked = possible.find((name) => name === readLock(settings)?.dialect);
-  return locked ?? (used.length ? ask(used) : possible[0]!);
+  const locked = lockedDialect(settings);
+  if (locked && possible.includes(locked)) return locked;
+  return used.length ? ask(used) : possible[0]!;
 }

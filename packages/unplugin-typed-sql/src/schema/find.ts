@@ -6,7 +6,7 @@ import { databaseUrl } from "./env.ts";
 import { dialectOfFile } from "./file-kind.ts";
 import { statOf } from "./folder.ts";
 import { parseLocation } from "./location.ts";
-import { readLock } from "./lock.ts";
+import { fromLock, lockedDialect } from "./lock.ts";
 import { SQL_FILE } from "./migration-files.ts";
 import { TOOL_FILE } from "./project-signs.ts";
 import { type NamedSchema, readLocations, readSchemaPaths } from "./read.ts";
@@ -50,7 +50,7 @@ export function fromDatabaseUrl(settings: DatabaseSettings): NamedSchema | undef
     !dialect || !settings.dialect || dialect === settings.dialect;
   if (location.kind === "other" || !fits(location)) return undefined;
   if (location.kind === "path" && !statOf(location.path)?.isFile()) {
-    if (readLock(settings) || settings.dialect === "postgres" || settings.dialect === "mysql") return undefined;
+    if (lockedDialect(settings) || settings.dialect === "postgres" || settings.dialect === "mysql") return undefined;
     // Some other database file in the project would be the wrong one.
     refuse({
       code: "schema",
@@ -72,19 +72,6 @@ export function databaseFiles(paths: readonly string[], dialect: DialectName | u
   });
 }
 
-function fromLock(settings: DatabaseSettings): NamedSchema | undefined {
-  const lock = readLock(settings);
-  if (!lock) return undefined;
-  const label = relativePath(settings.base, lock.path);
-  if (!lock.dialect)
-    refuse({
-      code: "schema",
-      message: `there is no schema but ${label}, which is damaged or names no dialect that this release knows`,
-      hint: "restore it, or delete it and run typed-sql generate where the database can be reached",
-    });
-  return { source: { kind: "lock" }, label, watch: [lock.path], dialect: lock.dialect };
-}
-
 function discover(paths: readonly string[], settings: DatabaseSettings): NamedSchema | undefined {
   const { base } = settings;
   const read = (candidates: readonly string[], kind: string): NamedSchema | undefined =>
@@ -95,7 +82,7 @@ function discover(paths: readonly string[], settings: DatabaseSettings): NamedSc
     read(migrationFolders(paths, base), "migrations folder") ??
     read(schemaFolders(paths, base), "schema folder") ??
     fromDatabaseUrl(settings) ??
-    read(databaseFiles(paths, settings.dialect ?? readLock(settings)?.dialect), "database file") ??
+    read(databaseFiles(paths, settings.dialect ?? lockedDialect(settings)), "database file") ??
     fromLock(settings) ??
     read(empty, "schema file")
   );

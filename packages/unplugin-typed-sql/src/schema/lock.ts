@@ -1,23 +1,25 @@
-import { resolve } from "node:path";
-import { type DatabaseSettings, DIALECT_NAMES, type DialectName } from "../config/options.ts";
+import type { DatabaseSettings, DialectName } from "../config/options.ts";
+import { refuse } from "../diagnostics/diagnostic.ts";
 import { normalize } from "../project/paths.ts";
-import { peekTextFile } from "./text-file.ts";
+import { lockPlace, readLock } from "../recording/lock-file.ts";
+import type { FoundSchema } from "./source.ts";
 
-export interface Lock {
-  readonly path: string;
-  /** Unset where the file is damaged. */
-  readonly dialect: DialectName | undefined;
+/** The dialect for which the lock file was written, if there is a sound one. */
+export function lockedDialect(settings: DatabaseSettings): DialectName | undefined {
+  const place = lockPlace(settings);
+  const lock = place && readLock(place);
+  return lock && "dialect" in lock ? lock.dialect : undefined;
 }
 
-/** What discovery needs of the lock file, if there is one. */
-export function readLock({ lock, base }: DatabaseSettings): Lock | undefined {
-  const path = normalize(resolve(base, typeof lock === "string" ? lock : "typed-sql.lock.json"));
-  const text = lock === false ? undefined : peekTextFile(path);
-  if (text === undefined) return undefined;
-  try {
-    const { dialect } = JSON.parse(text) as { dialect?: unknown };
-    return { path, dialect: DIALECT_NAMES.find((name) => name === dialect) };
-  } catch {
-    return { path, dialect: undefined };
-  }
+export function fromLock(settings: DatabaseSettings): FoundSchema | undefined {
+  const place = lockPlace(settings);
+  const lock = place && readLock(place);
+  if (!lock) return undefined;
+  if ("damage" in lock)
+    refuse({
+      code: "schema",
+      message: `there is no schema but ${place.name}, which is damaged: ${lock.damage}`,
+      hint: "restore it, or run typed-sql generate where the database can be reached",
+    });
+  return { source: { kind: "lock" }, label: place.name, watch: [normalize(place.path)], dialect: lock.dialect };
 }
