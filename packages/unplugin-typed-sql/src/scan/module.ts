@@ -1,4 +1,5 @@
-import { parse, type ParserPlugin } from "@babel/parser";
+import { createRequire } from "node:module";
+import type * as babel from "@babel/parser";
 import type * as t from "@babel/types";
 import { type Location, refuse, type SourceText } from "../diagnostics/diagnostic.ts";
 import { scriptOf } from "./script-blocks.ts";
@@ -39,10 +40,14 @@ export function sourceOf(module: SourceText, node: t.Node): string {
   return module.text.slice(node.start!, node.end!);
 }
 
+let parser: typeof babel | undefined;
+
 function parseProgram(file: SourceText, code: string, language: string): t.Program {
-  const base: ParserPlugin[] =
+  // Loaded on first use, so that a project with no SQL never pays for it.
+  const { parse } = (parser ??= createRequire(import.meta.url)("@babel/parser") as typeof babel);
+  const base: babel.ParserPlugin[] =
     language === "ts" ? ["typescript"] : language === "tsx" ? ["typescript", "jsx"] : ["jsx"];
-  const shared: ParserPlugin[] = [
+  const shared: babel.ParserPlugin[] = [
     ...base,
     "decoratorAutoAccessors",
     "explicitResourceManagement",
