@@ -85,3 +85,20 @@ export function reordered(actual: readonly string[], expected: readonly string[]
   const arrange = (raw: unknown[]): unknown[] => positions.map((index) => raw[index]);
   return { row: (raw) => row!(arrange(raw)), tuple: (raw) => tuple!(arrange(raw)) };
 }
+
+/** Decoders for rows that have the `known` columns, and then any others, which `readOther` decodes. */
+export function withRest(
+  actual: readonly string[],
+  known: readonly string[],
+  readKnown: (raw: unknown[]) => unknown[],
+  readOther: Decoder,
+): Shape {
+  const first = reordered(actual, known, { tuple: readKnown }).tuple!;
+  const others = actual.flatMap((name, index) => (known.includes(name) ? [] : index));
+  const names = [...known, ...others.map((index) => actual[index]!)];
+  const tuple = (raw: unknown[]): unknown[] => [
+    ...first(raw),
+    ...others.map((index) => readOther(raw[index], actual[index]!)),
+  ];
+  return { tuple, row: (raw) => Object.fromEntries(tuple(raw).map((value, index) => [names[index], value])) };
+}

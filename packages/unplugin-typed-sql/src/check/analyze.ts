@@ -77,7 +77,8 @@ export async function analyze(input: StatementInput, analyzer: Analyzer): Promis
   const edits = await expandStars(text, stars, verdict, analyzer);
   const expanded = edits.length === stars.length;
   const inferred = alignColumns(inference?.relation, verdict, expanded, dialect);
-  const columns = verdict.columns.map(({ name, type }, index): Field => {
+  const columns = verdict.columns.map(({ name, type, rest }, index): Field => {
+    if (rest) return { name, type: type ?? UNKNOWN, nullable: true, rest };
     const column = inferred[index] ?? ANYTHING;
     return { name, type: reconcile(type, column.type), nullable: column.nullable };
   });
@@ -86,7 +87,9 @@ export async function analyze(input: StatementInput, analyzer: Analyzer): Promis
   if (tree?.kind !== "other") {
     problems.push(...checkColumnNames(columns, inferred));
     const followed = !!findings && !findings.unresolved.size && inferred.every((column) => column !== undefined);
-    const vague = columns.filter((column, index) => column.type.kind === "unknown" || !inferred[index]);
+    const vague = columns.filter((column, index) =>
+      column.type.kind === "unknown" ? !column.rest : !inferred[index] && !verdict.columns[index]!.type,
+    );
     if (!followed && vague.length) problems.push(notFollowed(vague, inferred[columns.indexOf(vague[0]!)]?.at));
   }
   return {

@@ -16,7 +16,7 @@ export interface Rejection extends Problem {
 /** What an engine says of a statement that it has prepared. It is plain JSON data, so that it can be cached. */
 export interface Description {
   /** `type` is unset where the engine does not know it, and inference decides. */
-  readonly columns: readonly { readonly name: string; readonly type?: SqlType }[];
+  readonly columns: readonly { readonly name: string; readonly type?: SqlType; readonly rest?: boolean }[];
   /** By the parameter's number, from 0. */
   readonly params?: readonly (SqlType | null)[];
   /** Parameters whose type the engine could not work out, by number from 0. They need a cast. */

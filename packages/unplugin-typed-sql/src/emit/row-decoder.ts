@@ -8,8 +8,16 @@ function cellCode(column: CheckedColumn, index: number, dialect: Dialect): strin
   return convertNullable(column, raw, (type, value) => dialect.decoder(type, value, name));
 }
 
+function restCode(known: readonly CheckedColumn[], rest: CheckedColumn, dialect: Dialect): string {
+  const names = known.map((column) => stringLiteral(column.name));
+  const cells = known.map((column, index) => cellCode(column, index, dialect));
+  const read = convertNullable(rest, "v", (type, value) => dialect.decoder(type, value, "name"));
+  return `byName: (names) => ${runtime("withRest", "names", `[${names.join(", ")}]`, `(r) => [${cells.join(", ")}]`, `(v, name) => ${read}`)}`;
+}
+
 function shapeCode(columns: readonly CheckedColumn[], byName: boolean, dialect: Dialect): string {
   if (!columns.length) return "";
+  if (columns.at(-1)!.rest) return restCode(columns.slice(0, -1), columns.at(-1)!, dialect);
   const cells = columns.map((column, index) => cellCode(column, index, dialect));
   // Of two columns with one name, where that was let pass, the last is kept.
   const fields = new Map(columns.map((column, index) => [column.name, `${propertyKey(column.name)}: ${cells[index]}`]));

@@ -48,7 +48,8 @@ function rowType(combinations: readonly Checked[], printer: TypePrinter, multili
   const rows = distinctRows(combinations, printer).map((columns) => [
     ...new Map(columns.map((column) => [column.name, column])).values(),
   ]);
-  if (!multiline || rows.length !== 1) return unionOf(rows.map((columns) => printer.object(columns)));
+  if (!multiline || rows.length !== 1 || rows[0]!.at(-1)!.rest)
+    return unionOf(rows.map((columns) => printer.object(columns)));
   return `{\n${rows[0]!.map((column) => `  ${typeKey(column.name)}: ${printer.result(column)};\n`).join("")}}`;
 }
 
@@ -58,7 +59,12 @@ function tupleType(combinations: readonly Checked[], printer: TypePrinter): stri
       columns.map((column) => column.name),
       "column",
     );
-    return `[${columns.map((column, index) => `${labels[index]}: ${printer.result(column)}`).join(", ")}]`;
+    const items = columns.map((column, index) =>
+      column.rest
+        ? `...${labels[index]}: (${printer.result(column)})[]`
+        : `${labels[index]}: ${printer.result(column)}`,
+    );
+    return `[${items.join(", ")}]`;
   });
   return unionOf(tuples);
 }

@@ -61,6 +61,11 @@ export class TypePrinter {
   }
 
   object(fields: readonly Field[], input = false): string {
+    const last = fields.at(-1);
+    if (last?.rest) {
+      const rest = `Record<string, ${this.result(last)}>`;
+      return fields.length > 1 ? `${this.object(fields.slice(0, -1))} & ${rest}` : rest;
+    }
     return fields.length
       ? `{ ${fields.map((field) => `${typeKey(field.name)}: ${input ? this.input(field) : this.result(field)}`).join("; ")} }`
       : "Record<string, never>";

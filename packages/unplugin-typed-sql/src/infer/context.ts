@@ -18,6 +18,8 @@ export interface Rules {
   readonly count: SqlType;
   /** `*` lists the columns of USING first, rather than where the left table has them. */
   readonly usingColumnsFirst: boolean;
+  /** `t.*` gives t's own value of a USING column, although `*` has the merged one in its place. */
+  readonly ownUsingColumns?: boolean;
   /** A table's name alone stands for its whole row. */
   readonly wholeRows: boolean;
   /** A function that is not in the table may be an aggregate, over no rows, beside a bare column. */

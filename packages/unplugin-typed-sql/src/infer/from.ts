@@ -187,7 +187,9 @@ function inferJoin(join: Join, context: Context, aliases: Scope["aliases"], befo
   const inPlace = (columns: readonly ScopeColumn[]): ScopeColumn[] =>
     columns.map((column) => (column.hidden ? column : (merged.get(column.id) ?? column)));
   const sources = [
-    ...left.sources.map((source) => ({ ...source, star: inPlace(source.star ?? source.columns) })),
+    ...left.sources.map((source) =>
+      rules.ownUsingColumns ? source : { ...source, star: inPlace(source.star ?? source.columns) },
+    ),
     ...right.sources,
   ];
   return { sources, columns: [...inPlace(left.columns), ...kept], facts };

@@ -32,9 +32,11 @@ export function inferResultColumns(
       const listed = expandStar(result, context, demand);
       open ||= listed.open;
       for (const column of listed.columns) {
-        const { type, nullable } = readColumn(column, scope, context);
+        const { fold } = findings.rules;
+        const change = result.changes?.find(({ name }) => fold(name) === fold(column.name));
+        const { type, nullable } = change?.expr ? inferExpr(change.expr, context) : readColumn(column, scope, context);
         columns.push({
-          name: column.name,
+          name: change?.alias ?? column.name,
           type,
           nullable,
           named: !column.anonymous,
@@ -87,7 +89,7 @@ function expandStar(
     const names = columns.map((column) => referenceTo(column, scope, fold));
     findings.stars.set(star.at.start, {
       at: star.at,
-      names: !open && names.length && names.every((name) => name !== undefined) ? names : undefined,
+      names: !open && !star.fixed && names.length && names.every((name) => name !== undefined) ? names : undefined,
     });
   }
   return { columns, open };

@@ -41,6 +41,7 @@ export type ProblemCode =
   | "schema"
   | "config"
   | "engine"
+  | "migration"
   | "stale";
 
 /** Something wrong with one statement, before it is traced back to a source file. */

@@ -52,6 +52,8 @@ export interface JsonType {
 
 export interface Field extends Typed {
   readonly name: string;
+  /** Only on a result's last column: it stands for any number of columns whose names come from the data. */
+  readonly rest?: boolean;
 }
 
 export type JsonShape =

@@ -99,6 +99,17 @@ export type Expr =
   /** Anything else: it may be NULL, and its operands are only searched for parameters. */
   | { readonly kind: "opaque"; readonly at: Span; readonly operands: readonly Expr[]; readonly type?: SqlType };
 
+export interface Star {
+  readonly kind: "star";
+  readonly at: Span;
+  readonly table?: string;
+  readonly except?: readonly string[];
+  /** Columns that keep their place but get another value or name, as with REPLACE and RENAME. */
+  readonly changes?: readonly { readonly name: string; readonly expr?: Expr; readonly alias?: string }[];
+  /** No list of columns can be written in its place, as where the star is only implied. */
+  readonly fixed?: boolean;
+}
+
 export type ResultColumn =
   | {
       readonly kind: "expr";
@@ -106,7 +117,7 @@ export type ResultColumn =
       readonly alias?: string;
       /** The name that the engine gives it with no alias. */ readonly implied?: string;
     }
-  | { readonly kind: "star"; readonly at: Span; readonly table?: string; readonly except?: readonly string[] }
+  | Star
   /** Any number of columns that inference cannot list. */
   | { readonly kind: "opaque"; readonly operands: readonly Expr[] };
 

@@ -1,16 +1,8 @@
 import { type ParseDiagnostic, type Stmt, withOptions } from "sqlite3-parser";
 import type { Statement } from "../../model/tree.ts";
-import type { Lexicon } from "../lex.ts";
 import { lowerLimits, lowerStatement } from "./lower-statement.ts";
 
-export const LEXICON: Lexicon = {
-  string: /'[^']*(?:''[^']*)*'/,
-  quotedName: /"[^"]*(?:""[^"]*)*"|`[^`]*(?:``[^`]*)*`|\[[^\]]*\]/,
-  lineComment: /--[^\n]*/,
-  nestedComments: false,
-  opener: /['"`[]/,
-  placeholder: /\?\d*|[:@$][\w\u0080-\uffff][\w$\u0080-\uffff]*/,
-};
+export { LEXICON, quote } from "./lexicon.ts";
 
 const parser = withOptions({ digitSeparator: "_" });
 
@@ -31,8 +23,4 @@ export function parse(text: string): Statement | undefined {
   return "type" in tail && tail.type === "SelectStmt"
     ? { ...lowerStatement(head), ...lowerLimits(tail.body) }
     : undefined;
-}
-
-export function quote(name: string): string {
-  return `"${name.replaceAll('"', '""')}"`;
 }
