@@ -27,7 +27,7 @@ export interface Sql {
    * @example
    * sql("search")`SELECT * FROM (${sql.match(scope, { users, orgs })}) AS x`;
    */
-  match<Key extends string | number, const Cases extends { readonly [K in Key]: Inlinable }>(
+  match<const Cases extends { readonly [K in keyof Cases]: Inlinable }, Key extends keyof Cases & (string | number)>(
     key: Key,
     cases: Cases,
   ): Choice<Key, Cases>;

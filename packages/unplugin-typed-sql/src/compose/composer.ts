@@ -20,6 +20,7 @@ export class Composer {
   readonly lexicon: Lexicon;
   private readonly files: ProjectFiles;
   private readonly templates = new Map<Site, Template>();
+  private readonly plain = new Map<Site, boolean>();
   private readonly spreads = new Map<Site, Map<Segment, ResolvedSpread>>();
 
   constructor(tracer: Tracer, files: ProjectFiles, lexicon: Lexicon) {
@@ -49,7 +50,7 @@ export class Composer {
       resolved.set(segment, {
         ...spread,
         name: segment.name,
-        hole: this.isPlainText(spread.held, [site]) ? undefined : hole++,
+        hole: this.isPlainText(spread.held) ? undefined : hole++,
       });
     }
     this.spreads.set(site, resolved);
@@ -61,22 +62,22 @@ export class Composer {
   }
 
   /** Whether it is one fragment with no values and no choices at any depth. A cycle is reported where it is inlined. */
-  private isPlainText(held: Held, around: readonly Site[]): boolean {
+  private isPlainText(held: Held, depth = 0): boolean {
     if (held.kind !== "site" || (held.site.kind !== "fragment" && held.site.kind !== "query") || held.env.frame)
       return false;
     const { site, env } = held;
-    if (around.includes(site)) return true;
-    const inner = [...around, site];
-    return (
-      inner.length <= LIMITS.depth &&
-      this.template(site).segments.every((segment) => {
-        if (segment.kind === "hole") return this.isPlainText(this.hole(site, segment.index, env), inner);
-        return (
-          segment.kind !== "spread" ||
-          this.isPlainText(resolveSpread(segment.name, segment.at, site, this.tracer, this.files).held, inner)
-        );
-      })
-    );
+    let plain = this.plain.get(site);
+    if (plain !== undefined || depth > LIMITS.depth) return plain ?? false;
+    this.plain.set(site, true);
+    plain = this.template(site).segments.every((segment) => {
+      if (segment.kind === "hole") return this.isPlainText(this.hole(site, segment.index, env), depth + 1);
+      return (
+        segment.kind !== "spread" ||
+        this.isPlainText(resolveSpread(segment.name, segment.at, site, this.tracer, this.files).held, depth + 1)
+      );
+    });
+    this.plain.set(site, plain);
+    return plain;
   }
 }
 

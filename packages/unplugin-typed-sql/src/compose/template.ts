@@ -113,9 +113,14 @@ export function readTemplate(
     position = resume;
   };
   const statements = splitStatements(code);
-  const seconds = new Map(statements.slice(1).map((statement, index) => [statement[0]!, statements[index]!.at(-1)!]));
+  // What follows a semicolon starts a statement, even where the fragment before it began none.
+  const seconds = new Map<Token, number>(
+    statements.flatMap(([first], index) =>
+      index || (!isQuery && first !== code[0]) ? [[first!, statements[index - 1]?.at(-1)?.end ?? 0]] : [],
+    ),
+  );
   for (const [index, token] of code.entries()) {
-    const previousEnd = seconds.get(token)?.end;
+    const previousEnd = seconds.get(token);
     if (previousEnd !== undefined) {
       cut(previousEnd, token.start);
       segments.push({ kind: "break", at: locate(token.start, token.end) });

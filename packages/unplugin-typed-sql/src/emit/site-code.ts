@@ -1,4 +1,5 @@
 import { type Composer, literalOf } from "../compose/composer.ts";
+import { LIMITS } from "../compose/plan.ts";
 import { separatorText } from "../compose/sql-calls.ts";
 import { stringLiteral } from "../dialects/decoder-code.ts";
 import { type Dialect, runtime } from "../dialects/dialect.ts";
@@ -10,7 +11,7 @@ import type { Held, Site } from "../trace/held.ts";
 type Source = (string | number)[];
 
 /** A fragment's text and holes, which it carries in case it is used in `sql.unchecked`. */
-function sourceOf(site: Site, composer: Composer, around: readonly Site[]): Source {
+function sourceOf(site: Site, composer: Composer, around: readonly Site[], inlined = { count: 0 }): Source {
   const inline = (held: Held): Source => {
     if (held.kind !== "site") return [];
     if ([...around, site].includes(held.site))
@@ -20,7 +21,16 @@ function sourceOf(site: Site, composer: Composer, around: readonly Site[]): Sour
         at: locate(site.module, site.node),
         hint: "break the cycle; for recursive SQL, use WITH RECURSIVE",
       });
-    return [" ", ...sourceOf(held.site, composer, [...around, site]), " "];
+    if (++inlined.count > LIMITS.pieces) {
+      const [outermost = site] = around;
+      refuse({
+        code: "too-large",
+        message: `this fragment inlines more than ${LIMITS.pieces} fragments`,
+        at: locate(outermost.module, outermost.node),
+        hint: "split the query",
+      });
+    }
+    return [" ", ...sourceOf(held.site, composer, [...around, site], inlined), " "];
   };
   return composer.template(site).segments.flatMap((segment): Source => {
     switch (segment.kind) {
