@@ -34,6 +34,8 @@ export interface Connection<TransactionOptions> {
 export interface AsyncDriver<TransactionOptions> extends Limits {
   /** Set where the client is one connection, so that callers take turns. */
   readonly single: boolean;
+  /** Set where the engine has no savepoints: a nested transaction joins the outer one, and ends it by failing. */
+  readonly flat?: boolean;
   /** Whether `run` gives `lastInsertRowid`. */
   readonly rowids: boolean;
   acquire(): Connection<TransactionOptions> | Promise<Connection<TransactionOptions>>;

@@ -71,10 +71,11 @@ export class Scope<Options> {
     };
     const { connection, release } = await this.lease(signal).catch(translate);
     const savepoint = this.depth ? `SAVEPOINT typed_sql_${this.depth}` : undefined;
+    const joins = this.depth > 0 && this.driver.flat;
     const inner = new Scope(this.driver, new Lane(), connection, this.depth + 1);
     let broken = true;
     try {
-      await control(() => (savepoint ? connection.exec(savepoint) : connection.begin(options)));
+      if (!joins) await control(() => (savepoint ? connection.exec(savepoint) : connection.begin(options)));
       try {
         let result: T;
         try {
@@ -83,11 +84,11 @@ export class Scope<Options> {
           await inner.close();
         }
         if (inner.broken || connection.inTransaction?.() === false) ended();
-        await control(() => (savepoint ? connection.exec(`RELEASE ${savepoint}`) : connection.commit()));
+        if (!joins) await control(() => (savepoint ? connection.exec(`RELEASE ${savepoint}`) : connection.commit()));
         broken = false;
         return result;
       } catch (error) {
-        broken = !(await undo(connection, savepoint));
+        if (!joins) broken = !(await undo(connection, savepoint));
         throw error;
       }
     } finally {
