@@ -20,3 +20,10 @@ export function classifySqlite(error: unknown): readonly [SqlErrorCode, string] 
           : "database";
   return [kind, safe ?? `${code || "SQLite failed"}; see the cause`];
 }
+
+/** For a driver that gives the result code as a number, which may be an extended one. */
+export function classifyResultCode(message: string, resultCode?: number): readonly [SqlErrorCode, string] {
+  const names: Record<number, string> = { 5: "SQLITE_BUSY", 6: "SQLITE_LOCKED", 19: "SQLITE_CONSTRAINT" };
+  const code = resultCode && (names[resultCode & 0xff] ?? `SQLite result code ${resultCode}`);
+  return classifySqlite({ message, code });
+}
