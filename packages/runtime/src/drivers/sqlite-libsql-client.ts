@@ -85,8 +85,10 @@ async function beginInPlace(client: Client): Promise<Transaction> {
 /** Gives the function that begins a transaction in a way that is safe for this client. */
 export function transactionsOf(client: Client): (mode: Mode) => Promise<Transaction> {
   let inPlace: boolean | undefined;
-  return async (mode) =>
-    (inPlace ??= await wouldLoseDatabase(client)) ? beginInPlace(client) : client.transaction(mode);
+  return async (mode) => {
+    inPlace ??= await wouldLoseDatabase(client);
+    return inPlace ? beginInPlace(client) : client.transaction(mode);
+  };
 }
 
 /**
