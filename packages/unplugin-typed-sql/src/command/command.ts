@@ -1,5 +1,6 @@
 import type { ParseArgsConfig } from "node:util";
 import type { Options } from "../config/options.ts";
+import type { Host } from "../project/project.ts";
 
 export type Flags = Readonly<Record<string, string | boolean | undefined>>;
 
@@ -9,6 +10,6 @@ export interface Command {
   readonly help: string;
   /** Besides --root, --config and --help. */
   readonly flags: NonNullable<ParseArgsConfig["options"]>;
-  /** Gives the exit code. A DiagnosticError is printed for it. */
-  run(flags: Flags, options: Options & { readonly root: string }): Promise<number>;
+  /** Gives the exit code. A DiagnosticError is printed for it. `options` and `host` take in the project's Vite config. */
+  run(flags: Flags, options: Options & { readonly root: string }, host: Host): Promise<number>;
 }

@@ -1,23 +1,58 @@
+import { existsSync } from "node:fs";
 import { isError } from "../diagnostics/diagnostic.ts";
 import { formatDiagnostics } from "../diagnostics/format.ts";
 import { relativePath } from "../project/paths.ts";
 import { Project } from "../project/project.ts";
 import type { Command } from "./command.ts";
 
+/** Makes a function that prints what a round of work wrote, and the diagnostics if they have changed. */
+function reporter(project: Project): (written: readonly string[]) => void {
+  let printed = "";
+  return (written) => {
+    for (const path of written)
+      console.log(`${existsSync(path) ? "wrote" : "removed"} ${relativePath(project.root, path)}`);
+    const text = formatDiagnostics(project.diagnostics, project.root);
+    if (text && text !== printed) console.error(text);
+    else if (text !== printed) console.log("no errors");
+    printed = text;
+  };
+}
+
+async function watchUntilStopped(
+  project: Project,
+  names: boolean,
+  report: (written: readonly string[]) => void,
+): Promise<void> {
+  const { FileWatcher } = await import("../project/file-watcher.ts");
+  const stopped = new Promise((resolve) => process.once("SIGINT", resolve).once("SIGTERM", resolve));
+  const watcher = new FileWatcher(
+    project,
+    { names, changed: ({ written }) => report(written), failed: console.error },
+    true,
+  );
+  await watcher.extend();
+  console.log("watching for changes");
+  await stopped;
+  await watcher.close();
+}
+
 export const command: Command = {
   help: `Checks every query and writes the .d.ts, with no bundler.
 
 Options:
-  --name             Add a name to each bare sql template, in its source file`,
-  flags: { name: { type: "boolean" } },
-  async run(flags, options) {
-    const project = new Project(options, { root: options.root, lockAction: "write", log: console.log });
+  --name             Add a name to each bare sql template, in its source file
+  -w, --watch        Keep the .d.ts up to date until stopped`,
+  flags: { name: { type: "boolean" }, watch: { type: "boolean", short: "w" } },
+  async run(flags, options, host) {
+    const project = new Project(options, { ...host, lockAction: "write", log: console.log });
+    const report = reporter(project);
     try {
       await project.update();
       if (flags.name) await project.update(await project.nameQueries());
-      if (await project.writeDeclarations()) console.log(`wrote ${relativePath(project.root, project.dts!)}`);
-      if (project.diagnostics.length) console.error(formatDiagnostics(project.diagnostics, project.root));
-      return project.diagnostics.some(isError) ? 1 : 0;
+      report(await project.writeDeclarations());
+      if (!flags.watch) return project.diagnostics.some(isError) ? 1 : 0;
+      await watchUntilStopped(project, !!flags.name, report);
+      return 0;
     } finally {
       await project.close();
     }

@@ -1,10 +1,11 @@
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { diagnosticsOf, messageOf } from "../diagnostics/diagnostic.ts";
 import { formatDiagnostics } from "../diagnostics/format.ts";
 import { didYouMean } from "../model/suggest.ts";
 import type { Command, Flags } from "./command.ts";
+import { readViteProject } from "./vite-project.ts";
 
 const COMMANDS: Readonly<Record<string, string>> = {
   generate: "Write the types of every query",
@@ -68,8 +69,11 @@ export async function main([name, ...args]: readonly string[]): Promise<number> 
     return 0;
   }
   const root = resolve((flags.root as string | undefined) ?? "");
+  if (!existsSync(root)) return misuse(`the folder ${flags.root} does not exist`);
+  const config = flags.config ? { config: resolve(flags.config as string) } : {};
   try {
-    return await command.run(flags, { root, config: flags.config ? resolve(flags.config as string) : undefined });
+    const { options = {}, host = { root } } = (await readViteProject(root)) ?? {};
+    return await command.run(flags, { ...options, ...config, root: resolve(host.root, options.root ?? "") }, host);
   } catch (error) {
     console.error(formatDiagnostics(diagnosticsOf(error), root));
     return 1;

@@ -86,6 +86,19 @@ function resolveConfig(config: Config, base: string): Config {
   return Object.fromEntries(Object.entries(resolved).filter(([, value]) => value !== undefined));
 }
 
+function refuseSharedLock(config: Config, root: string): void {
+  const locks = [config.lock ?? true, ...(config.databases ?? []).map(({ lock }) => lock)].flatMap((lock) =>
+    lock === true ? `${root}/typed-sql.lock.json` : lock || [],
+  );
+  const shared = locks.find((lock, index) => locks.indexOf(lock) !== index);
+  if (shared)
+    refuse({
+      code: "config",
+      message: `two databases have the lock file ${basename(shared)}`,
+      hint: 'give each of "databases" a path of its own in "lock"',
+    });
+}
+
 /** The config file of the project in `root`, with the plugin's own options laid over it. */
 export async function loadConfig(root: string, options: Options = {}): Promise<LoadedConfig> {
   const { config: given, root: _, ...inline } = validate(options, "options", "the plugin's options");
@@ -97,5 +110,7 @@ export async function loadConfig(root: string, options: Options = {}): Promise<L
       hint: "the path is relative to the project's root",
     });
   const fromFile = path ? resolveConfig(await importConfig(path), dirname(path)) : {};
-  return { config: { ...fromFile, ...resolveConfig(inline, root) }, path, base: root };
+  const config = { ...fromFile, ...resolveConfig(inline, root) };
+  refuseSharedLock(config, root);
+  return { config, path, base: root };
 }

@@ -1,4 +1,5 @@
 import type { Schema } from "../infer/schema.ts";
+import { HISTORY_TABLE } from "../migrate/history-table.ts";
 import { RUNTIME_PACKAGE } from "../scan/module.ts";
 import { writableFields } from "./hole-types.ts";
 import type { Signature } from "./signature.ts";
@@ -51,7 +52,7 @@ export function tableTypes(schemas: readonly Schema[], printer: TypePrinter): Ta
   const names = new Set<string>();
   const blocks = schemas.flatMap((schema) =>
     schema.catalog.tables
-      .filter((table) => table.kind !== "function" && !table.internal)
+      .filter((table) => table.kind !== "function" && !table.internal && table.name !== HISTORY_TABLE)
       .map((table) => ({
         table,
         path: schema.table(table.name) === table ? table.name : `${table.schema} ${table.name}`,
@@ -77,6 +78,21 @@ export function tableTypes(schemas: readonly Schema[], printer: TypePrinter): Ta
   return { text: blocks.map((block) => `\n${block}`).join(""), names };
 }
 
+const PREAMBLE = `${GENERATED_MARK} Do not edit it; commit it.
+/* eslint-disable */
+import type * as ${TYPES} from "${RUNTIME_PACKAGE}";
+`;
+
+/** The declaration file that stands beside an imported `.sql` file. */
+export function sqlFileDeclaration({ row, around }: Signature): string {
+  // The file's export is what a tag would return.
+  const before = around[0].replace("(strings: TemplateStringsArray) => ", "");
+  return `${PREAMBLE}${row === undefined ? "" : `\nexport type Row = ${row};\n`}
+declare const query: ${before}${row === undefined ? "" : "Row"}${around[1]};
+export default query;
+`;
+}
+
 /** The whole declaration file. `queries` must be sorted by name. */
 export function declarationFile(queries: readonly NamedSignature[], tables: TableTypes): string {
   const taken = new Set(tables.names);
@@ -89,10 +105,7 @@ export function declarationFile(queries: readonly NamedSignature[], tables: Tabl
     // Not exported, so that a library's own declarations spell the row out rather than import this file.
     if (row !== undefined) rows += `\ntype ${rowName} = ${row};\n`;
   }
-  return `${GENERATED_MARK} Do not edit it; commit it.
-/* eslint-disable */
-import type * as ${TYPES} from "${RUNTIME_PACKAGE}";
-
+  return `${PREAMBLE}
 declare module "${RUNTIME_PACKAGE}" {
   interface Queries {
 ${entries}  }

@@ -1,5 +1,9 @@
-import { plugin } from "../plugin/index.ts";
+import type { Plugin } from "esbuild";
+import { createEsbuildPlugin } from "unplugin";
+import type { Options } from "../config/options.ts";
+import { esbuildPlugin } from "../plugin/esbuild.ts";
 
-const typedSql: typeof plugin.esbuild = plugin.esbuild;
+/** Checks, types and compiles the project's SQL in esbuild. */
+const typedSql: (options?: Options) => Plugin = createEsbuildPlugin(esbuildPlugin);
 
-export default typedSql;
+export { typedSql as default, typedSql as "module.exports" };

@@ -1,5 +1,8 @@
-import { plugin } from "../plugin/index.ts";
+import type { Plugin } from "vite";
+import type { Options } from "../config/options.ts";
+import { vitePlugin } from "../plugin/vite.ts";
 
-const typedSql: typeof plugin.vite = plugin.vite;
+/** Checks, types and compiles the project's SQL in Vite and Vitest. */
+const typedSql: (options?: Options) => Plugin = vitePlugin;
 
-export default typedSql;
+export { typedSql as default, typedSql as "module.exports" };

@@ -3,21 +3,26 @@ import type { LoadedConfig } from "../config/load.ts";
 import { type Diagnostic, diagnosticsOf } from "../diagnostics/diagnostic.ts";
 import { TypePrinter } from "../emit/type-text.ts";
 import type { SourceModule } from "../scan/module.ts";
-import { mayHoldSql } from "../scan/prefilter.ts";
+import { isSqlFile, mayHoldSql } from "../scan/prefilter.ts";
 import { mayAffectSchema } from "../schema/find.ts";
-import { compileModule, type Unit, type Workspace } from "./compile-module.ts";
+import type { Unit, Workspace } from "./compile-module.ts";
 import { Databases, type DatabaseSlot, type Environment } from "./databases.ts";
 import { isInside } from "./paths.ts";
 import { type Resolution, Resolver } from "./resolver.ts";
+import { Scope } from "./scope.ts";
+import type { SourceFile } from "./source-file.ts";
 import { SourceFiles } from "./source-files.ts";
 
 const RESOLUTION_FILE = /\/(package|[tj]sconfig(\.[\w-]+)*)\.json$/;
+
+let compiler: Promise<typeof import("./compile-module.ts")> | undefined;
 
 /** A project's files compiled under one config, kept up to date at the cost of what changed. */
 export class Compilation implements Workspace {
   readonly root: string;
   readonly loaded: LoadedConfig;
   readonly dts: string | undefined;
+  readonly scope: Scope;
   readonly files: SourceFiles;
   readonly resolver: Resolver;
   readonly databases: Databases;
@@ -25,6 +30,8 @@ export class Compilation implements Workspace {
   readonly units = new Map<string, Unit>();
   /** What went wrong after compiling, such as a lock file that is out of date. */
   closingErrors: readonly Diagnostic[] = [];
+  /** Counts the updates that changed anything. */
+  revision = 0;
   private readonly mentions = new Map<string, readonly SourceModule[]>();
 
   constructor(root: string, loaded: LoadedConfig, resolution: Resolution, environment: Environment) {
@@ -33,7 +40,8 @@ export class Compilation implements Workspace {
     this.loaded = loaded;
     this.dts = dts || undefined;
     this.resolver = new Resolver(root, resolution);
-    this.files = new SourceFiles(root, loaded.config, this.resolver);
+    this.scope = new Scope(root, loaded.config);
+    this.files = new SourceFiles(root, this.scope, this.resolver);
     this.databases = new Databases(root, loaded, environment);
     this.printer = new TypePrinter(this.dts ?? `${root}/typed-sql.d.ts`);
   }
@@ -56,13 +64,16 @@ export class Compilation implements Workspace {
 
   /** Takes in changes to `paths`, or with none to anything. Gives the units that were replaced or removed, as they were. */
   async update(paths?: readonly string[]): Promise<Map<string, Unit | undefined>> {
-    const reopened = new Set<DatabaseSlot>();
-    for (const slot of this.databases.all)
-      if ((!paths || paths.some((path) => affects(slot, path))) && (await slot.refresh())) reopened.add(slot);
-
     const members = this.files.members;
-    const { changed, moved } = this.files.refresh(paths);
-    let rerouted = moved || !paths || paths.some((path) => RESOLUTION_FILE.test(path));
+    const { changed, moved, switchedDriver } = this.files.refresh(paths);
+    const reopened = new Set<DatabaseSlot>();
+    for (const slot of this.databases.all) {
+      const mayDiffer = !paths || switchedDriver || paths.some((path) => affects(slot, path));
+      if (mayDiffer && (await slot.refresh())) reopened.add(slot);
+    }
+    const reconfigured = !paths || paths.some((path) => RESOLUTION_FILE.test(path));
+    let rerouted = moved || reconfigured;
+    if (!rerouted && !changed.size && !reopened.size) return new Map();
     if (rerouted) this.resolver.forget();
 
     const replaced = new Map<string, Unit | undefined>();
@@ -74,6 +85,8 @@ export class Compilation implements Workspace {
       const texts = [...changed.values()];
       const isStale = (unit: Unit): boolean =>
         unit.file !== this.files.get(unit.file.path) ||
+        // A tsconfig decides the name of its declaration file.
+        (reconfigured && !round && isSqlFile(unit.file.path)) ||
         (!round &&
           reopened.size > 0 &&
           !!unit.slot &&
@@ -92,7 +105,10 @@ export class Compilation implements Workspace {
       }
       changed.clear();
     }
-    if (replaced.size || reopened.size) await this.settle();
+    if (replaced.size || reopened.size || !this.revision) {
+      await this.settle();
+      this.revision++;
+    }
     return replaced;
   }
 
@@ -101,8 +117,7 @@ export class Compilation implements Workspace {
     const now = this.files.members;
     if (now === before) return;
     for (const path of now)
-      if (!before.has(path) && !changed.has(path) && !this.units.has(path))
-        changed.set(path, this.files.get(path)?.text ?? "");
+      if (!before.has(path) && !changed.has(path)) changed.set(path, this.files.get(path)?.text ?? "");
     for (const path of before)
       if (!now.has(path) && !changed.has(path)) changed.set(path, this.files.get(path)?.text ?? "");
   }
@@ -110,17 +125,24 @@ export class Compilation implements Workspace {
   private async compile(path: string): Promise<void> {
     const file = this.files.get(path);
     const previous = this.units.get(path);
-    if (!file || !mayHoldSql(file.text) || (!this.files.members.has(path) && !previous))
+    const isMember = this.files.members.has(path);
+    if (!file || !(isSqlFile(path) ? isMember : (isMember || previous) && mayHoldSql(file.text)))
       return void this.units.delete(path);
-    const unit = await compileModule(file, this);
+    const unit = await this.compileFile(file);
     // A file that is half typed keeps its types until it parses again.
     this.units.set(path, previous && !file.module ? { ...unit, queries: previous.queries } : unit);
+  }
+
+  /** Compiles a file and keeps nothing. The compiler is loaded by the first file that may hold SQL. */
+  async compileFile(file: SourceFile): Promise<Unit> {
+    const { compileModule } = await (compiler ??= import("./compile-module.ts"));
+    return compileModule(file, this);
   }
 
   /** Compiles a file that a bundler has reached although the project does not include it. Its queries get no types. */
   async adopt(path: string): Promise<Unit | undefined> {
     const file = this.files.get(path);
-    if (file && !this.units.has(path)) this.units.set(path, await compileModule(file, this));
+    if (file && !this.units.has(path)) this.units.set(path, await this.compileFile(file));
     return this.units.get(path);
   }
 

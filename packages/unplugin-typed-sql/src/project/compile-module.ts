@@ -1,18 +1,21 @@
 import { Composer } from "../compose/composer.ts";
 import { loadDialect } from "../dialects/index.ts";
 import { type Diagnostic, diagnosticsOf, type Location } from "../diagnostics/diagnostic.ts";
-import { named, type NamedSignature } from "../emit/declarations.ts";
+import { named, type NamedSignature, sqlFileDeclaration } from "../emit/declarations.ts";
 import type { CompiledSite, ExtraValue } from "../emit/rewrite.ts";
 import { siteCode } from "../emit/site-code.ts";
-import type { TypePrinter } from "../emit/type-text.ts";
+import { TypePrinter } from "../emit/type-text.ts";
 import { RUNTIME_PACKAGE, type SourceModule } from "../scan/module.ts";
+import { isSourceFile, isSqlFile } from "../scan/prefilter.ts";
 import type { Site } from "../trace/held.ts";
 import { Tracer } from "../trace/tracer.ts";
 import { compileQuery } from "./compile-query.ts";
 import type { Databases, DatabaseSlot } from "./databases.ts";
+import { declarationPathOf } from "./generated-files.ts";
 import { folderOf, relativePath, relativeSpecifier } from "./paths.ts";
 import type { Resolver } from "./resolver.ts";
-import { isSourceFile, type SourceFile, type SourceFiles } from "./source-files.ts";
+import type { SourceFile } from "./source-file.ts";
+import type { SourceFiles } from "./source-files.ts";
 
 export interface NamedQuery extends NamedSignature {
   readonly at: Location;
@@ -27,6 +30,8 @@ export interface Unit {
   readonly needsSchema: boolean;
   readonly sites: readonly CompiledSite[];
   readonly queries: readonly NamedQuery[];
+  /** Set for a `.sql` file, whose types are in a file of its own. */
+  readonly declaration?: { readonly path: string; readonly text: string };
   /** Queries that have no name. */
   readonly bare: readonly Site[];
   readonly diagnostics: readonly Diagnostic[];
@@ -93,7 +98,7 @@ export async function compileModule(file: SourceFile, workspace: Workspace): Pro
     imported(specifier, importer) {
       const target = workspace.resolver.resolve(specifier, importer.path);
       imports.set(`${importer.path}\0${specifier}`, [specifier, importer.path, target]);
-      if (!target || !isSourceFile(target)) return undefined;
+      if (!target || !(isSourceFile(target) || isSqlFile(target))) return undefined;
       reads.add(target);
       return target === file.path ? module : workspace.files.get(target)?.module;
     },
@@ -103,6 +108,9 @@ export async function compileModule(file: SourceFile, workspace: Workspace): Pro
   if (!found.length) return { ...empty, imports: [...imports.values()] };
 
   const slot = await workspace.databases.slotFor(file.path);
+  const isSql = isSqlFile(file.path);
+  if (isSql && slot.isMadeFrom(file.path)) return { ...empty, slot };
+  const printer = isSql ? new TypePrinter(file.path) : workspace.printer;
   const dialect =
     slot.database?.dialect ?? (await loadDialect(slot.found?.dialect ?? slot.settings.dialect ?? "sqlite"));
   const mentioning = (word: string): readonly SourceModule[] => {
@@ -113,6 +121,7 @@ export async function compileModule(file: SourceFile, workspace: Workspace): Pro
   const sites: CompiledSite[] = [];
   const queries: NamedQuery[] = [];
   const diagnostics: Diagnostic[] = [];
+  let declaration: Unit["declaration"];
 
   for (const site of found) {
     if (site.kind !== "query") {
@@ -129,20 +138,22 @@ export async function compileModule(file: SourceFile, workspace: Workspace): Pro
         hint: 'write sql("aName")`…`',
       });
     } else if (slot.database) {
-      const query = await compileQuery(site, composer, slot.database, workspace.printer, used);
+      const query = await compileQuery(site, composer, slot.database, printer, used);
+      if (isSql) declaration = { path: declarationPathOf(file.path), text: sqlFileDeclaration(query.signature) };
       diagnostics.push(...query.diagnostics);
       if (site.name) queries.push({ ...named(site.name.value!, query.signature), at: site.name.at });
       if (query.code) sites.push({ site, code: query.code, extras: extrasOf(site, composer) });
     }
   }
   const hasQueries = found.some((site) => site.kind === "query");
-  const bare = found.filter((site) => site.kind === "query" && !site.name);
+  const bare = found.filter((site) => site.kind === "query" && !site.name && !isSql);
   return {
     ...empty,
     slot,
     needsSchema: hasQueries,
     sites,
     queries,
+    declaration,
     bare,
     diagnostics,
     imports: [...imports.values()],

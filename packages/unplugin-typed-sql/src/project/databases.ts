@@ -1,3 +1,4 @@
+import { isAbsolute } from "node:path";
 import { Database } from "../check/database.ts";
 import { findConfig, loadConfig, type LoadedConfig } from "../config/load.ts";
 import type { DatabaseOptions, DatabaseSettings } from "../config/options.ts";
@@ -7,8 +8,8 @@ import { type Diagnostic, diagnosticsOf } from "../diagnostics/diagnostic.ts";
 import { findSchema } from "../schema/find.ts";
 import { readSchemaPaths } from "../schema/read.ts";
 import type { FoundSchema, SchemaSource } from "../schema/source.ts";
-import { isInside, packageRootOf, relativePath } from "./paths.ts";
-import { selects } from "./source-files.ts";
+import { folderOf, isInside, packageRootOf, relativePath } from "./paths.ts";
+import { selects } from "./scope.ts";
 
 export type Environment = Pick<DatabaseSettings, "mode" | "envDir" | "lockAction">;
 
@@ -30,6 +31,17 @@ export class DatabaseSlot {
 
   get isAbsent(): boolean {
     return !this.found && !this.errors.length;
+  }
+
+  /** Whether a file is part of the schema, or lies among its migrations. */
+  isMadeFrom(path: string): boolean {
+    const source = this.found?.source;
+    const scripts = source?.kind === "scripts" ? source.scripts : [];
+    return (
+      this.watch.includes(path) ||
+      scripts.some((script) => script.path === path) ||
+      (this.watch.includes(folderOf(path)) && scripts.some((script) => folderOf(script.path) === folderOf(path)))
+    );
   }
 
   /** Reads the schema again, and opens a new engine only if it differs. Says whether anything changed. */
@@ -55,7 +67,10 @@ export class DatabaseSlot {
     } catch (error) {
       const previous = JSON.stringify(this.errors);
       this.errors = diagnosticsOf(error);
-      this.watch = [...new Set([...this.watch, ...this.errors.flatMap((each) => each.at?.file.path ?? [])])];
+      this.fingerprint = undefined;
+      const { schema = [], attach = {} } = this.settings;
+      const named = [schema, Object.values(attach)].flat().filter((path) => isAbsolute(path));
+      this.watch = [...new Set([...this.watch, ...named, ...this.errors.flatMap((each) => each.at?.file.path ?? [])])];
       await this.close();
       return JSON.stringify(this.errors) !== previous;
     }
@@ -121,9 +136,14 @@ export class Databases {
     return slots;
   }
 
+  /** The other packages that have been asked for a schema. */
+  get packageFolders(): string[] {
+    return [...this.packages.keys()];
+  }
+
   /** The config files of the other packages. */
   configFiles(): string[] {
-    return [...this.packages.keys()].flatMap((folder) => findConfig(folder) ?? []);
+    return this.packageFolders.flatMap((folder) => findConfig(folder) ?? []);
   }
 
   describe({ found, settings }: DatabaseSlot): string | undefined {
@@ -136,5 +156,6 @@ function slotsOf({ config, base }: LoadedConfig, environment: Environment): Data
   const { databases = [], dts: _dts, nameQueries: _names, ...main } = config;
   const slot = (options: DatabaseOptions): DatabaseSlot =>
     new DatabaseSlot({ ignore: main.ignore, ...options, ...environment, base });
-  return [...databases.map(slot), slot(main)];
+  // The default lock file is the main database's.
+  return [...databases.map((options) => slot({ lock: false, ...options })), slot(main)];
 }

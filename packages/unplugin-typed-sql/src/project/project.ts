@@ -2,19 +2,17 @@ import { existsSync, realpathSync } from "node:fs";
 import { resolve } from "node:path";
 import { CONFIG_FILE, findConfig, loadConfig } from "../config/load.ts";
 import type { Options } from "../config/options.ts";
-import { type Diagnostic, DiagnosticError, diagnosticsOf, messageOf } from "../diagnostics/diagnostic.ts";
-import { GENERATED_MARK } from "../emit/declarations.ts";
-import { type Output, rewrite } from "../emit/rewrite.ts";
-import { mayHoldSql } from "../scan/prefilter.ts";
+import { type Diagnostic, DiagnosticError, diagnosticsOf } from "../diagnostics/diagnostic.ts";
+import type { Output } from "../emit/rewrite.ts";
+import { isSourceFile, isSqlFile, mayHoldSql, SQL_DECLARATION_FILE } from "../scan/prefilter.ts";
 import { Compilation } from "./compilation.ts";
-import { compileModule, type Unit } from "./compile-module.ts";
+import type { Unit } from "./compile-module.ts";
 import type { Environment } from "./databases.ts";
-import { nameQueries } from "./name-queries.ts";
+import { renew, staleAmong, type StaleFile } from "./generated-files.ts";
 import { isInside, normalize, relativePath } from "./paths.ts";
 import { Report } from "./report.ts";
 import type { Resolution } from "./resolver.ts";
-import { isSourceFile, readText, SourceFile } from "./source-files.ts";
-import { writeAtomically } from "./write-file.ts";
+import { readText } from "./source-file.ts";
 
 /** What a bundler or the command tells the project about itself. */
 export interface Host extends Resolution, Partial<Environment> {
@@ -34,6 +32,8 @@ export class Project {
   private fatal: readonly Diagnostic[] = [];
   private writeErrors: readonly Diagnostic[] = [];
   private queue: Promise<unknown> = Promise.resolve();
+  /** The files that have been generated, of which some may no longer be wanted. */
+  private readonly generated = new Set<string>();
   private readonly logged = new Set<string>();
 
   constructor(options: Options, host: Host) {
@@ -64,7 +64,17 @@ export class Project {
 
   /** Whether a change to this file can matter. */
   concerns(path: string): boolean {
-    return this.isConfig(path) || (this.compilation?.concerns(path) ?? false);
+    return this.isConfig(path) || this.generates(path) || (this.compilation?.concerns(path) ?? false);
+  }
+
+  generates(path: string): boolean {
+    return path === this.dts || (SQL_DECLARATION_FILE.test(path) && this.generated.has(path));
+  }
+
+  /** Whether a module has been found to hold SQL. */
+  compiles(path: string): boolean {
+    const unit = this.compilation?.units.get(path);
+    return !!unit?.slot && (unit.needsSchema || !isSqlFile(path));
   }
 
   private isConfig(path: string): boolean {
@@ -82,12 +92,15 @@ export class Project {
           !paths?.some((path) => this.isConfig(path)) &&
           (paths || this.configText === this.readConfigs());
         const compilation = isCurrent ? previous.compilation! : await this.reconfigure();
+        const { revision } = compilation;
         const replaced = await compilation.update(isCurrent ? paths : undefined);
         this.configText = paths && isCurrent ? this.configText : this.readConfigs();
         this.fatal = [];
+        if (isCurrent && this.report && compilation.revision === revision) return [];
         this.report = new Report(compilation);
         this.logSchemas(compilation);
-        if (!isCurrent) return [...compilation.units.keys()];
+        if (!isCurrent)
+          return [...new Set([...(previous.compilation?.units.keys() ?? []), ...compilation.units.keys()])];
         return [...compilation.units].flatMap(([path, unit]) =>
           differs(replaced.has(path) ? replaced.get(path) : unit, previous.report, unit, this.report!) ? path : [],
         );
@@ -121,63 +134,36 @@ export class Project {
     }
   }
 
-  /** The new text of the declaration file, if it is not what is on disk. Line ends that Git has converted make no difference. */
-  pendingDeclarations(): string | undefined {
-    const text = this.dts === undefined ? undefined : this.report?.declarations();
-    const current = text === undefined ? undefined : readText(this.dts!);
-    return text === current || text === current?.replaceAll("\r\n", "\n") ? undefined : text;
+  /** The generated files that are missing, out of date or no longer wanted. */
+  staleFiles(): StaleFile[] {
+    const wanted = this.report?.generatedFiles();
+    if (!wanted) return [];
+    for (const path of wanted.keys()) this.generated.add(path);
+    const paths = new Set([...this.generated, ...this.compilation!.files.sqlDeclarations]);
+    return staleAmong(Array.from(paths, (path) => [path, wanted.get(path)] as const));
   }
 
-  /** Writes the declaration file if it has changed, and says whether it did. */
-  writeDeclarations(): Promise<boolean> {
+  /** Writes each declaration file that has changed, and removes any that is left over. Gives their paths. */
+  writeDeclarations(): Promise<string[]> {
     return this.inTurn(() => {
-      const text = this.pendingDeclarations();
-      this.writeErrors = [];
-      if (text === undefined) return false;
-      const name = relativePath(this.root, this.dts!);
-      const current = readText(this.dts!);
-      if (
-        current?.trim() &&
-        !current.includes(GENERATED_MARK) &&
-        !/interface Queries\b/.test(current) &&
-        /\b(declare|export|import)\b/.test(current)
-      ) {
-        this.writeErrors = [
-          {
-            code: "config",
-            message: `${name} is not a file that this plugin wrote, so it is left as it is`,
-            hint: 'move it, or set "dts" to another path',
-          },
-        ];
-        return false;
-      }
-      try {
-        writeAtomically(this.dts!, text);
-        return true;
-      } catch (error) {
-        this.writeErrors = [
-          {
-            code: "stale",
-            warning: true,
-            message: `${name} could not be written: ${messageOf(error)}`,
-            hint: 'make its folder writable, or set "dts"',
-          },
-        ];
-        return false;
-      }
+      const results = this.staleFiles().map((file) => ({ path: file.path, error: renew(file, this.root) }));
+      this.writeErrors = results.flatMap(({ error }) => error ?? []);
+      return results.flatMap(({ path, error }) => (error ? [] : path));
     });
   }
 
   /** Adds a name to each bare template in the project's own files. Gives the files that were edited. */
   nameQueries(): Promise<string[]> {
-    return this.inTurn(() => {
+    return this.inTurn(async () => {
       const { compilation, report } = this;
       if (!compilation || !report || compilation.loaded.config.nameQueries === false) return [];
       const units = [...compilation.units.values()].filter(
         ({ file, bare, slot }) =>
-          bare.length && slot?.database && compilation.files.members.has(file.path) && isInside(this.root, file.path),
+          bare.length && slot?.database && compilation.scope.owns(file.path) && isInside(this.root, file.path),
       );
-      const taken = new Set(units.length ? report.names : []);
+      if (!units.length) return [];
+      const { nameQueries } = await import("./name-queries.ts");
+      const taken = new Set(report.names);
       return units
         .toSorted((a, b) => (a.file.path < b.file.path ? -1 : 1))
         .flatMap((unit) => {
@@ -188,49 +174,31 @@ export class Project {
     });
   }
 
-  /** The compiled form of a module, or nothing where it needs no change. Throws a DiagnosticError for one with errors. */
-  transform(path: string, code: string): Promise<Output | undefined> | undefined {
-    if (!isSourceFile(path) || !mayHoldSql(code)) return undefined;
+  /**
+   * The compiled form of a module, or nothing where it needs no change. Throws a DiagnosticError for one with errors.
+   * `code` is the file's text unless another plugin has changed it; a `.sql` file needs none.
+   */
+  transform(path: string, code?: string): Promise<Output | undefined> | undefined {
+    if (!isSqlFile(path) && !(isSourceFile(path) && mayHoldSql(code!))) return undefined;
     return this.inTurn(async () => {
-      const { compilation, report } = this;
-      if (!compilation || !report) throw new DiagnosticError(...this.fatal);
-      // Another plugin may have changed the code, or made it up.
-      const known = compilation.files.get(path)?.text === code ? await compilation.adopt(path) : undefined;
-      const unit = known ?? (await compileModule(new SourceFile(path, code), compilation));
-      const errors = report.errorsIn(unit);
-      if (errors.length) throw new DiagnosticError(...errors);
-      return unit.sites.length ? rewrite(unit.file.module!, unit.sites, unit.internalEntry) : undefined;
+      if (!this.compilation || !this.report) throw new DiagnosticError(...this.fatal);
+      const { transformModule } = await import("./transform.ts");
+      return transformModule(path, code, this.compilation, this.report);
     });
   }
 
-  /** The files besides itself that a module's compiled code depends on. */
-  dependenciesOf(path: string): string[] {
-    const unit = this.compilation?.units.get(path);
-    const mentioned = [...(unit?.words ?? [])].flatMap((word) =>
-      this.compilation!.mentioning(word).map((module) => module.path),
-    );
-    return unit?.slot
-      ? [
-          ...new Set([
-            ...unit.reads,
-            ...mentioned,
-            ...unit.slot.watch,
-            ...(this.compilation!.loaded.path ? [this.compilation!.loaded.path] : []),
-          ]),
-        ]
-      : [];
-  }
-
-  /** Every file and folder whose changes matter. A folder stands for the files that may be added to it. */
-  watched(): { files: string[]; folders: string[]; schemas: string[] } {
-    const { compilation } = this;
-    if (!compilation) return { files: [findConfig(this.root) ?? []].flat(), folders: [this.root], schemas: [] };
-    const reads = [...compilation.units.values()].flatMap((unit) => [...unit.reads]);
-    const configs = [compilation.loaded.path ?? [], ...compilation.databases.configFiles()].flat();
+  /** What a watcher must see: `folders` with all the sources in them, and `files`, of which some may be folders too. */
+  watched(): { folders: string[]; files: string[] } {
+    const { compilation, root } = this;
+    const given = this.options?.config;
+    const config = typeof given === "string" ? [normalize(resolve(root, given))] : [];
+    if (!compilation) return { folders: [root], files: config };
+    const { scope, databases, files, units } = compilation;
+    const sources = new Set([...files.members].filter((path) => scope.isApart(path)));
+    for (const unit of units.values()) for (const path of unit.reads) if (!files.members.has(path)) sources.add(path);
     return {
-      files: [...new Set([...compilation.files.members, ...reads, ...configs])],
-      folders: compilation.files.folders(),
-      schemas: compilation.databases.all.flatMap((slot) => slot.watch),
+      folders: [...scope.folders, ...databases.packageFolders],
+      files: [...config, ...sources, ...databases.all.flatMap((slot) => slot.watch), ...this.generated],
     };
   }
 

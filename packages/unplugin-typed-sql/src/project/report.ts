@@ -31,6 +31,7 @@ export class Report {
   private readonly units: readonly Unit[];
   private readonly queries: NamedQuery[] = [];
   private readonly clashes = new Map<string, Diagnostic[]>();
+  private generated: Map<string, string> | undefined;
 
   constructor(compilation: Compilation) {
     this.compilation = compilation;
@@ -46,7 +47,8 @@ export class Report {
       ...compilation.databases.own.filter((slot) => !slot.isAbsent),
       ...this.units.flatMap((unit) => (unit.needsSchema && unit.slot) || []),
     ]);
-    const unused = slots.size ? [] : [{ ...noSchema(), warning: true }];
+    // A package that has only fragments needs no schema.
+    const unused = slots.size || this.units.some((unit) => unit.slot) ? [] : [{ ...noSchema(), warning: true }];
     this.diagnostics = distinct([
       ...unused,
       ...[...slots].flatMap(schemaErrors),
@@ -87,14 +89,25 @@ export class Report {
     return distinct([...schema, ...unit.diagnostics, ...(this.clashes.get(unit.file.path) ?? [])].filter(isError));
   }
 
-  /** Unset while a schema is missing or broken: the types that are there are then better than none. */
-  declarations(): string | undefined {
-    const { databases, printer } = this.compilation;
-    const schemas = databases.own.flatMap((slot) => slot.database?.schema ?? []);
+  /** The text of each generated file. Unset while a schema is missing or broken: old types are better than none. */
+  generatedFiles(): ReadonlyMap<string, string> | undefined {
+    const { databases, dts } = this.compilation;
     const isBlocked =
       databases.own.some((slot) => slot.errors.length) ||
       this.units.some((unit) => unit.needsSchema && !unit.slot?.database);
-    if (isBlocked || (!schemas.length && !this.queries.length)) return undefined;
+    if (isBlocked || dts === undefined) return undefined;
+    if (!this.generated) {
+      const text = this.declarations();
+      this.generated = new Map(text === undefined ? [] : [[dts, text]]);
+      for (const { declaration } of this.units) if (declaration) this.generated.set(declaration.path, declaration.text);
+    }
+    return this.generated;
+  }
+
+  private declarations(): string | undefined {
+    const { databases, printer } = this.compilation;
+    const schemas = databases.own.flatMap((slot) => slot.database?.schema ?? []);
+    if (!schemas.length && !this.queries.length) return undefined;
     let cached = tableCache.get(this.compilation);
     if (
       cached?.schemas.length !== schemas.length ||

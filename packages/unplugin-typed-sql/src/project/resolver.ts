@@ -1,6 +1,6 @@
-import { isBuiltin } from "node:module";
-import { isAbsolute } from "node:path";
-import { ResolverFactory } from "oxc-resolver";
+import { createRequire, isBuiltin } from "node:module";
+import { isAbsolute, posix } from "node:path";
+import type { ResolverFactory } from "oxc-resolver";
 import { folderOf, normalize } from "./paths.ts";
 
 export interface Alias {
@@ -12,23 +12,36 @@ export interface Alias {
 export interface Resolution {
   readonly aliases?: readonly Alias[];
   readonly conditions?: readonly string[];
+  /** False where the bundler has another use for imported `.sql` files. */
+  readonly sqlFiles?: boolean;
   /** The bundler's own resolver, asked about imports that nothing else explains. */
   readonly fallback?: (specifier: string, importer: string) => Promise<string | undefined>;
 }
 
 const EXTENSIONS = [".ts", ".tsx", ".mts", ".cts", ".mjs", ".js", ".jsx", ".cjs"];
 
+function stemOf(path: string): string {
+  return posix.parse(path).name;
+}
+
 /** Finds the file behind an import, through aliases, tsconfig `paths` and packages. It is synchronous, as tracing is. */
 export class Resolver {
   private readonly root: string;
   private readonly resolution: Resolution;
-  private readonly resolvers: readonly ResolverFactory[];
+  private resolvers: readonly ResolverFactory[] | undefined;
   private readonly cache = new Map<string, string | undefined>();
+  /** The last names of the imports that lead nowhere. */
+  private readonly missing = new Set<string>();
   private readonly unanswered = new Map<string, readonly [string, string]>();
 
   constructor(root: string, resolution: Resolution) {
     this.root = root;
     this.resolution = resolution;
+  }
+
+  private createResolvers(): ResolverFactory[] {
+    // Many projects never need this native module.
+    const { ResolverFactory } = createRequire(import.meta.url)("oxc-resolver") as typeof import("oxc-resolver");
     const options = {
       extensions: EXTENSIONS,
       extensionAlias: {
@@ -37,26 +50,29 @@ export class Resolver {
         ".mjs": [".mts", ".mjs"],
         ".cjs": [".cts", ".cjs"],
       },
-      conditionNames: [...(resolution.conditions ?? []), "node", "import", "module", "default"],
+      conditionNames: [...(this.resolution.conditions ?? []), "node", "import", "module", "default"],
       mainFields: ["module", "main"],
     };
     // A tsconfig that cannot be read, as before a framework has generated its base, must not hide plain imports.
-    this.resolvers = [new ResolverFactory({ ...options, tsconfig: "auto" }), new ResolverFactory(options)];
+    return [new ResolverFactory({ ...options, tsconfig: "auto" }), new ResolverFactory(options)];
   }
 
   resolve(specifier: string, importer: string): string | undefined {
     const key = `${folderOf(importer)}\0${specifier}`;
     if (this.cache.has(key) || isBuiltin(specifier)) return this.cache.get(key);
+    // `?raw`, `?url` and `?worker` give something other than the module.
+    if (specifier.includes("?") || (this.resolution.sqlFiles === false && specifier.endsWith(".sql"))) return undefined;
     const request = this.applyAliases(specifier);
     const path =
       this.find(request, importer) ?? (request.startsWith("/") ? this.find(this.root + request, importer) : undefined);
+    if (!path) this.missing.add(stemOf(request));
     if (!path && this.resolution.fallback) this.unanswered.set(key, [specifier, importer]);
     this.cache.set(key, path);
     return path;
   }
 
   private find(request: string, importer: string): string | undefined {
-    for (const resolver of this.resolvers) {
+    for (const resolver of (this.resolvers ??= this.createResolvers())) {
       const { path } = resolver.resolveFileSync(importer, request);
       if (path) return normalize(path);
     }
@@ -87,9 +103,15 @@ export class Resolver {
     return learned;
   }
 
+  /** Whether a new file could be what some import has failed to find. */
+  mayBeMissing(path: string): boolean {
+    return this.missing.has(stemOf(path)) || this.missing.has(stemOf(folderOf(path)));
+  }
+
   /** For when files have been added or removed. */
   forget(): void {
     this.cache.clear();
-    for (const resolver of this.resolvers) resolver.clearCache();
+    this.missing.clear();
+    for (const resolver of this.resolvers ?? []) resolver.clearCache();
   }
 }

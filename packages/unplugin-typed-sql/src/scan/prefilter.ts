@@ -1,18 +1,32 @@
 // Parsing is most of the cost of a file, so files that cannot hold a template are told by their text alone.
 
 export const SOURCE_FILE = /\.([cm]?[jt]s|[jt]sx|vue|svelte|astro)$/;
-export const DECLARATION_FILE = /\.d\.([cm]?ts|\w+\.ts)$/;
+export const SQL_DECLARATION_FILE = /\.(sql\.d|d\.sql)\.ts$/;
+const DECLARATION_FILE = /\.d\.([cm]?ts|\w+\.ts)$/;
 
-const IMPORT_CLAUSE = /\bimport\b([^"'`;()]*)\bfrom\s*["']/g;
+/** Matches all that `mayHoldSql` accepts, in a form that a bundler can test without calling the plugin. */
+export const SQL_HINT = /\bsql|[\w$)]\s*`|\.(?:match|id|and|or|join|values|set|raw)\(/;
+
+const IMPORT_CLAUSE =
+  /\bimport\b([^"'`;()]*)\bfrom\s*["']|\b(?:const|let|var)\b([^"'`;()=]*)=\s*(?:require|await\s+import)\(/g;
 const USED_AS_TAG =
   /(?<![\w$.])([\w$]+)(?:(?:\.[\w$]+)*(?:\(\s*["'][^\n"']*["']\s*\))?\s*`|(?:\.[\w$]+)*\.(?:match|id|and|or|join|values|set|raw)\()/g;
 
+export function isSourceFile(path: string): boolean {
+  return SOURCE_FILE.test(path) && !DECLARATION_FILE.test(path) && !path.includes("/node_modules/");
+}
+
+export function isSqlFile(path: string): boolean {
+  return path.endsWith(".sql") && !path.includes("/node_modules/");
+}
+
 /** Whether a file may use our tags, under their own names or under ones that it imports. */
 export function mayHoldSql(text: string): boolean {
+  if (!SQL_HINT.test(text)) return false;
   if (/\bsql(Fragment)?\b(?!["'])|typed-sql-runtime["']/.test(text)) return true;
   const imported = new Set<string>();
-  for (const [, clause] of text.matchAll(IMPORT_CLAUSE))
-    for (const name of clause!.split(/[^\w$]+/)) imported.add(name);
+  for (const [, imports, declares] of text.matchAll(IMPORT_CLAUSE))
+    for (const name of (imports ?? declares)!.split(/[^\w$]+/)) imported.add(name);
   if (!imported.size) return false;
   for (const [, name] of text.matchAll(USED_AS_TAG)) if (imported.has(name!)) return true;
   return false;

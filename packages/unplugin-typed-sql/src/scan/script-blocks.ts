@@ -1,3 +1,4 @@
+import type { SourceText } from "../diagnostics/diagnostic.ts";
 import type { Span } from "../model/span.ts";
 
 export interface Script {
@@ -10,37 +11,56 @@ export interface Script {
 
 interface Block extends Span {
   readonly attributes: string;
+  /** The framework makes a module of its own from it. */
+  readonly separate?: boolean;
 }
 
-const SCRIPT =
-  /<!--[^]*?-->|<(svelte:head|style|textarea)\b[^]*?<\/\1\s*>|(<script\b((?:"[^"]*"|'[^']*'|[^'">])*)>)([^]*?)<\/script\s*>/g;
+export const COMPONENT_FILE = /\.(vue|svelte|astro)$/;
 
-function blocksOf(text: string, extension: string): Block[] {
-  if (extension === "astro") {
-    const match = /^(\s*---[^\S\r\n]*)(\r?\n[^]*?\n)---/.exec(text);
-    return match
-      ? [{ start: match[1]!.length, end: match[1]!.length + match[2]!.length, attributes: 'lang="ts"' }]
-      : [];
-  }
-  return [...text.matchAll(SCRIPT)].flatMap(({ index, 2: opener, 3: attributes = "", 4: body = "" }) =>
-    opener && !/\b(src\s*=|type\s*=\s*["']?(?!module|text\/(java|type)script)\w)/.test(attributes)
-      ? { start: index + opener.length, end: index + opener.length + body.length, attributes }
+const SCRIPT =
+  /<!--[^]*?-->|<(svelte:head|style|textarea)(?=[\s>])[^]*?<\/\1\s*>|(<script(?=[\s>])((?:"[^"]*"|'[^']*'|[^'">])*)(?<!\/)>)([^]*?)<\/script\s*>/g;
+const FRONTMATTER = /^(\s*---[^\S\r\n]*)(\r?\n(?:[^]*?\n)??)---/;
+
+function scriptTags(text: string, from: number): Block[] {
+  return [...text.slice(from).matchAll(SCRIPT)].flatMap(({ index, 2: opener, 3: attributes = "", 4: body = "" }) =>
+    opener && !/(^|\s)(src\s*=|type\s*=\s*["']?(?!module|text\/(java|type)script)\w)/.test(attributes)
+      ? { start: from + index + opener.length, end: from + index + opener.length + body.length, attributes }
       : [],
+  );
+}
+
+function blocksOf(path: string, text: string): Block[] {
+  if (!path.endsWith(".astro")) return scriptTags(text, 0);
+  const [whole = "", opener = "", body] = FRONTMATTER.exec(text) ?? [];
+  // Astro bundles only the scripts that have no attributes.
+  const scripts = scriptTags(text, whole.length).filter(({ attributes }) => !attributes.trim());
+  return [
+    ...(body ? [{ start: opener.length, end: opener.length + body.length, attributes: "" }] : []),
+    ...scripts.map((block) => ({ ...block, separate: true })),
+  ];
+}
+
+/** Whether an offset is in a script that reaches the bundler apart from its component, and is compiled then. */
+export function isInSeparateScript({ path, text }: SourceText, offset: number): boolean {
+  return (
+    path.endsWith(".astro") &&
+    blocksOf(path, text).some(({ start, end, separate }) => separate && start <= offset && offset < end)
   );
 }
 
 /** The JavaScript in a source file, which for Vue, Svelte and Astro is only a part of it. */
 export function scriptOf(path: string, text: string): Script {
   const extension = path.slice(path.lastIndexOf(".") + 1);
-  if (!/^(vue|svelte|astro)$/.test(extension))
-    return { code: text, top: undefined, language: extension.replace(/^[cm]/, "") };
-  const blocks = blocksOf(text, extension);
+  if (!COMPONENT_FILE.test(path)) return { code: text, top: undefined, language: extension.replace(/^[cm]/, "") };
+  const blocks = blocksOf(path, text);
   let code = "";
-  for (const { start, end } of blocks)
-    code += `${text
-      .slice(code.length, start)
-      .replace(/[^\r\n]/g, " ")
-      .replace(/.$/, ";")}${text.slice(start, end)}`;
+  for (const { start, end, separate } of blocks) {
+    const gap = text.slice(code.length, start).replace(/[^\r\n]/g, " ");
+    // A script may end in a line comment, so what closes it comes after a line end.
+    code += separate
+      ? `${gap.slice(0, -2)};{${text.slice(start, end)}\n}`
+      : `${gap.slice(0, -2)}\n;${text.slice(start, end)}`;
+  }
   const shared =
     blocks.find(({ attributes }) =>
       extension === "vue" ? !/\bsetup\b/.test(attributes) : /\bmodule\b/.test(attributes),

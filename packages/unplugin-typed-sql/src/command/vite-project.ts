@@ -1,0 +1,55 @@
+import { existsSync } from "node:fs";
+import { createRequire } from "node:module";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import type * as Vite from "vite";
+import type { Options } from "../config/options.ts";
+import { messageOf } from "../diagnostics/diagnostic.ts";
+import { formatDiagnostic } from "../diagnostics/format.ts";
+import { PLUGIN_NAME } from "../plugin/session.ts";
+import { viteHost } from "../plugin/vite-host.ts";
+import type { Host } from "../project/project.ts";
+
+function findVite(folder: string): string | undefined {
+  try {
+    return createRequire(join(folder, "index.js"))
+      .resolve("vite/package.json")
+      .replace(/package\.json$/, "dist/node/index.js");
+  } catch {
+    return undefined;
+  }
+}
+
+/** An environment that is only asked to resolve imports. It is made for the first that nothing else explains. */
+function resolverOf(vite: typeof Vite, config: Vite.ResolvedConfig): Host["fallback"] {
+  let ready: Promise<Vite.DevEnvironment> | undefined;
+  const create = async (): Promise<Vite.DevEnvironment> => {
+    const environment = new vite.DevEnvironment("ssr", config, { hot: false });
+    await environment.init();
+    return environment;
+  };
+  return async (specifier, importer) =>
+    (await (await (ready ??= create())).pluginContainer.resolveId(specifier, importer))?.id;
+}
+
+/** The project as the Vite config in `folder` has it: its root, its aliases and the plugin's options. */
+export async function readViteProject(folder: string): Promise<{ options: Options; host: Host } | undefined> {
+  const name = ["js", "mjs", "ts", "cjs", "mts", "cts"]
+    .map((extension) => `vite.config.${extension}`)
+    .find((each) => existsSync(join(folder, each)));
+  const entry = name && findVite(folder);
+  if (!entry) return undefined;
+  // Configs and frameworks' plugins find their files from the current folder, as Vite is run there.
+  process.chdir(folder);
+  try {
+    const vite = (await import(pathToFileURL(entry).href)) as typeof Vite;
+    const config = await vite.resolveConfig({ configFile: join(folder, name), logLevel: "silent" }, "serve");
+    const api = config.plugins.find((plugin) => plugin.name === PLUGIN_NAME)?.api as { options: Options } | undefined;
+    const host = { ...viteHost(config), fallback: resolverOf(vite, config) };
+    return api ? { options: api.options, host } : { options: {}, host: { ...host, root: folder } };
+  } catch (error) {
+    const message = `${name} could not be loaded, so its aliases and options are not used: ${messageOf(error)}`;
+    console.error(formatDiagnostic({ code: "config", warning: true, message }, folder));
+    return undefined;
+  }
+}

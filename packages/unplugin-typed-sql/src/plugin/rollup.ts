@@ -1,0 +1,34 @@
+import type { UnpluginFactory } from "unplugin";
+import type { Options } from "../config/options.ts";
+import { RUNTIME_PACKAGE } from "../scan/module.ts";
+import { RollupBuilds, type RollupContext } from "./rollup-builds.ts";
+import { pathOf, PLUGIN_NAME, SCRIPT_FILTER, SQL_ID } from "./session.ts";
+
+/** For Rollup and Rolldown. */
+export const rollupPlugin: UnpluginFactory<Options | undefined, false> = (options = {}) => {
+  let builds: RollupBuilds;
+  const hooks = {
+    buildStart(this: RollupContext, { cwd = process.cwd() }: { cwd?: string; input: unknown }) {
+      return (builds ??= new RollupBuilds(options, { root: cwd })).buildStart(this);
+    },
+    load: {
+      order: "pre" as const,
+      filter: { id: SQL_ID },
+      handler: (id: string) => (SQL_ID.test(id) ? builds.compile(id) : undefined),
+    },
+    buildEnd(this: RollupContext) {
+      return builds?.buildEnd(this);
+    },
+    // A compiled module no longer uses the tags that it imports.
+    onLog: (_level: string, { code, exporter }: { code?: string; exporter?: string }) =>
+      code !== "UNUSED_EXTERNAL_IMPORT" || exporter !== RUNTIME_PACKAGE,
+    closeWatcher: () => builds?.close(),
+  };
+  return {
+    name: PLUGIN_NAME,
+    transform: { order: "pre", filter: SCRIPT_FILTER, handler: (code: string, id: string) => builds.compile(id, code) },
+    rolldown: hooks,
+    // A module's code depends on the schema and on other files, which Rollup's cache knows nothing of.
+    rollup: { ...hooks, shouldTransformCachedModule: ({ id }) => builds.project.compiles(pathOf(id)) || null },
+  };
+};

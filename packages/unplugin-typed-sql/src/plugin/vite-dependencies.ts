@@ -1,0 +1,46 @@
+import type { EnvironmentOptions } from "vite";
+import { normalize, packageRootOf } from "../project/paths.ts";
+import { Resolver } from "../project/resolver.ts";
+import { readText } from "../project/source-file.ts";
+import { RUNTIME_PACKAGE } from "../scan/module.ts";
+import { isSourceFile } from "../scan/prefilter.ts";
+
+/** Whether an import leads to the source of a linked package that uses the runtime, and so must be compiled. */
+function needsCompiling(specifier: string, root: string, resolver: Resolver): boolean {
+  const entry = resolver.resolve(specifier, `${root}/index.js`);
+  const folder = entry && isSourceFile(entry) ? packageRootOf(entry) : undefined;
+  return (
+    !!folder &&
+    !entry!.startsWith(`${folder}/dist/`) &&
+    !!readText(`${folder}/package.json`)?.includes(`"${RUNTIME_PACKAGE}"`)
+  );
+}
+
+function dependenciesOf(root: string): string[] {
+  try {
+    const manifest = JSON.parse(readText(`${packageRootOf(`${root}/`)}/package.json`)!) as Record<string, object>;
+    return Object.keys({ ...manifest.dependencies, ...manifest.devDependencies });
+  } catch {
+    return [];
+  }
+}
+
+/** Keeps pre-bundling and SSR externalisation, which both bypass plugins, away from code that holds templates. */
+export function keepSourcesInPipeline(environment: EnvironmentOptions, givenRoot: string): void {
+  const root = normalize(givenRoot);
+  const resolver = new Resolver(root, { conditions: environment.resolve?.conditions });
+  const isSource = (specifier: string): boolean => needsCompiling(specifier, root, resolver);
+
+  // Vite would find the runtime's internals only in compiled code, too late, and reload the page to bundle them.
+  const optimize = (environment.optimizeDeps ??= {});
+  const isListed = optimize.include?.some((specifier) => specifier.startsWith(RUNTIME_PACKAGE));
+  const included = optimize.include?.filter((specifier) => !isSource(specifier));
+  if (included) optimize.include = isListed ? [...included, `${RUNTIME_PACKAGE}/internal`] : included;
+  if (!isListed) optimize.exclude = [...(optimize.exclude ?? []), RUNTIME_PACKAGE];
+
+  const { resolve } = environment;
+  if (!resolve?.external) return;
+  if (resolve.external !== true) resolve.external = resolve.external.filter((name) => !isSource(name));
+  else if (resolve.noExternal !== true)
+    resolve.noExternal = [resolve.noExternal ?? [], dependenciesOf(root).filter(isSource)].flat();
+}

@@ -1,0 +1,127 @@
+import { type Dirent, readdirSync } from "node:fs";
+import { posix } from "node:path";
+import picomatch from "picomatch";
+import { CONFIG_FILE } from "../config/load.ts";
+import type { Config, DatabaseOptions } from "../config/options.ts";
+import { isSourceFile, SOURCE_FILE, SQL_DECLARATION_FILE } from "../scan/prefilter.ts";
+import { folderOf, isInside } from "./paths.ts";
+import { readText } from "./source-file.ts";
+
+/** A glob that names a folder also matches all that is in it. */
+function globMatcher(globs: string | readonly string[] | undefined): ((path: string) => boolean) | undefined {
+  return globs === undefined
+    ? undefined
+    : picomatch(
+        [globs].flat().flatMap((glob) => [glob.replace(/\/$/, ""), posix.join(glob, "**")]),
+        { dot: true },
+      );
+}
+
+export function selects({ include, exclude }: DatabaseOptions): (path: string) => boolean {
+  const [included, excluded] = [globMatcher(include), globMatcher(exclude)];
+  return (path) => (included?.(path) ?? true) && !excluded?.(path);
+}
+
+function entriesOf(folder: string): Dirent[] {
+  try {
+    return readdirSync(folder, { withFileTypes: true });
+  } catch {
+    return [];
+  }
+}
+
+/** Whether a folder holds no sources, by its path from where the scan began. Frameworks give meaning to `app/.server`. */
+export function isOutputFolder(relative: string): boolean {
+  return (
+    /(^|\/)(node_modules|dist)$|^(build|out|coverage)$/.test(relative) ||
+    (/(^|\/)\.[^/]*$/.test(relative) && !/(^|\/)(src|app)\//.test(relative))
+  );
+}
+
+function isProject(folder: string, entries: readonly Dirent[]): boolean {
+  return entries.some(
+    ({ name }) =>
+      CONFIG_FILE.test(name) ||
+      (name === "package.json" && readText(`${folder}/${name}`)?.includes('"unplugin-typed-sql"')),
+  );
+}
+
+/** Where a project's own files are: those that count even if nothing imports them. */
+export class Scope {
+  /** The root, and each folder that `include` names. */
+  readonly folders: readonly string[];
+  readonly isExcluded: (path: string) => boolean;
+  private readonly root: string;
+  private readonly selectors: readonly ((path: string) => boolean)[];
+  private readonly named: readonly string[];
+  private readonly starts: readonly string[];
+  private readonly entered = new Map<string, boolean>();
+
+  constructor(root: string, config: Config) {
+    const databases = [config, ...(config.databases ?? [])];
+    const bases = databases
+      .flatMap(({ include }) => include ?? [])
+      .map((glob) => picomatch.scan(glob, { unescape: true }).base.replace(/\/$/, ""));
+    this.root = root;
+    this.named = [...new Set(bases.map((base) => (SOURCE_FILE.test(base) ? folderOf(base) : base)))];
+    this.folders = [...new Set([root, ...this.named])];
+    this.starts = config.include ? this.named : this.folders;
+    this.selectors = databases.map(selects);
+    this.isExcluded = globMatcher(config.exclude) ?? (() => false);
+  }
+
+  /** Whether a scan from `start` gets to a folder. Another project inside this one is left out unless `include` names it. */
+  private enters(start: string, folder: string, entries?: readonly Dirent[]): boolean {
+    if (folder === start) return true;
+    const key = `${start}\0${folder}`;
+    let enters = this.entered.get(key);
+    if (enters === undefined) {
+      enters =
+        isInside(start, folder) &&
+        this.enters(start, folderOf(folder)) &&
+        !isOutputFolder(folder.slice(start.length + 1)) &&
+        (this.named.includes(start) || !isProject(folder, entries ?? entriesOf(folder)));
+      this.entered.set(key, enters);
+    }
+    return enters;
+  }
+
+  private isSelected(path: string): boolean {
+    return isSourceFile(path) && !this.isExcluded(path) && this.selectors.some((selector) => selector(path));
+  }
+
+  owns(path: string): boolean {
+    const folder = folderOf(path);
+    return (
+      path[folder.length + 1] !== "." &&
+      this.isSelected(path) &&
+      this.starts.some((start) => this.enters(start, folder))
+    );
+  }
+
+  /** Whether a file lies where no scan of the root would find it, so that only an import can bring it in. */
+  isApart(path: string): boolean {
+    return !this.enters(this.root, folderOf(path));
+  }
+
+  /** The project's own source files, and the declaration files that stand beside `.sql` files. */
+  scan(): { sources: Set<string>; declarations: Set<string> } {
+    const [sources, declarations] = [new Set<string>(), new Set<string>()];
+    const visit = (start: string, folder: string): void => {
+      const entries = entriesOf(folder);
+      if (!this.enters(start, folder, entries)) return;
+      for (const entry of entries) {
+        const path = `${folder}/${entry.name}`;
+        if (entry.isDirectory()) {
+          if (!isOutputFolder(path.slice(start.length + 1))) visit(start, path);
+        } else if (entry.isFile() && entry.name[0] !== ".") {
+          if (SQL_DECLARATION_FILE.test(entry.name)) declarations.add(path);
+          else if (this.isSelected(path)) sources.add(path);
+        }
+      }
+    };
+    this.entered.clear();
+    for (const start of this.starts) visit(start, start);
+    return { sources, declarations };
+  }
+}
