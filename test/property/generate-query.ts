@@ -106,6 +106,13 @@ export class QueryGenerator {
     return `${call} OVER (${partition}ORDER BY ${random.pick(keys).sql} ${random.chance(50) ? random.pick(profile.frames) : ""})`;
   }
 
+  /** Keeps a query that is joined with others from multiplying their rows into millions. */
+  bounded(query: string) {
+    return /JOIN.*JOIN|CROSS JOIN|RECURSIVE/.test(query) && !/LIMIT \d+( OFFSET 1)?$/.test(query)
+      ? `${query} LIMIT 5`
+      : query;
+  }
+
   source(depth: number, outer: Column[], left: Column[] = []): Source {
     const { random, profile } = this;
     const alias = `a${this.names++}`;
@@ -116,7 +123,7 @@ export class QueryGenerator {
     const kinds = random.several(1, 3, () => random.pick(this.kinds));
     if (depth > 0 && random.chance(22)) {
       const lateral = profile.features.lateral && left.length && random.chance(40);
-      const query = this.query(kinds, depth - 1, lateral ? [...outer, ...left] : []);
+      const query = this.bounded(this.query(kinds, depth - 1, lateral ? [...outer, ...left] : []));
       return described(
         `${lateral ? "LATERAL " : ""}(${query}) AS ${alias}`,
         kinds.map((kind, index) => ({ kind, name: `r${index}` })),
@@ -212,11 +219,11 @@ export class QueryGenerator {
     const name = `w${this.names++}`;
     const inner = random.several(1, 3, () => random.pick(this.kinds));
     const columns = inner.map((kind, index) => ({ kind, name: `r${index}` }));
-    let cte = `${name} AS (${this.query(inner, 1)})`;
+    let cte = `${name} AS (${this.bounded(this.query(inner, 1))})`;
     if (random.chance(40)) {
       const own = { columns: columns.map((column) => ({ ...column, sql: `${name}.${column.name}` })) };
       const step = inner.map((kind) => this.expr(kind, own, random.between(0, 1)));
-      const anchor = `SELECT s.*, 0 FROM (${this.query(inner, 0)}) AS s`;
+      const anchor = `SELECT s.*, 0 FROM (${this.bounded(this.query(inner, 0))}) AS s`;
       cte = `RECURSIVE ${name} (${columns.map((column) => column.name).join(", ")}, n) AS (${anchor} UNION ALL SELECT ${step.join(", ")}, n + 1 FROM ${name} WHERE n < 3)`;
     }
     this.tables = [...tables, { name, columns }, { name, columns }, { name, columns }];

@@ -61,7 +61,8 @@ async function rowsOf(db, query, { writes, star }) {
 async function addViews(generator: QueryGenerator, db, ddl: string[]) {
   const statements = [];
   for (const view of ["v0", "v1", "v2", "v3"]) {
-    const { sql, kinds } = generator.statement(false);
+    const { sql: unbounded, kinds } = generator.statement(false);
+    const sql = generator.bounded(unbounded);
     const create = `CREATE VIEW ${view} AS ${sql};`;
     try {
       await db.exec(create);

@@ -5,6 +5,7 @@ import { LIMITS, type Part, type Plan } from "../compose/plan.ts";
 import { render, type Rendered } from "../compose/render.ts";
 import { type Diagnostic, refuse } from "../diagnostics/diagnostic.ts";
 import type { Problem } from "../model/problem.ts";
+import { overlaps } from "../model/span.ts";
 import { locate } from "../scan/module.ts";
 import type { Accepted, StatementInput } from "./analyze.ts";
 import { type Checked, type CheckedColumn, finalize } from "./checked.ts";
@@ -72,7 +73,7 @@ function misplacedWrite(rejection: Problem, { writes }: Rendered): Problem {
   if (!piece || rejection.code === "unknown-table") return rejection;
   const hint = `write ${WRITE_FORMS[piece.kind]}`;
   return rejection.code === "syntax"
-    ? { ...rejection, hint: rejection.hint ?? hint }
+    ? { ...rejection, hint: !rejection.at || overlaps(rejection.at, span!) ? hint : (rejection.hint ?? hint) }
     : {
         code: "invalid-sql",
         message: `the table of sql.${piece.kind} cannot be found in this statement`,

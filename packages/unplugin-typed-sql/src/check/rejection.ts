@@ -3,7 +3,7 @@ import { codeTokens, nameOf } from "../dialects/lex.ts";
 import type { Findings, Unresolved } from "../infer/context.ts";
 import type { Problem, ProblemCode } from "../model/problem.ts";
 import { overlaps, type Span } from "../model/span.ts";
-import { didYouMean } from "../model/suggest.ts";
+import { closest, didYouMean } from "../model/suggest.ts";
 import type { Analyzer } from "./analyze.ts";
 
 const KINDS: Partial<Record<ProblemCode, Unresolved["kind"]>> = {
@@ -29,6 +29,34 @@ export function findName(text: string, name: string, { dialect }: Pick<Analyzer,
   return name.includes(".") ? findName(text, name.slice(name.indexOf(".") + 1), { dialect }) : undefined;
 }
 
+const KEYWORDS =
+  "SELECT DISTINCT FROM WHERE GROUP HAVING ORDER LIMIT OFFSET INSERT INTO VALUES UPDATE DELETE RETURNING JOIN LEFT RIGHT INNER OUTER USING UNION BETWEEN LIKE EXISTS CONFLICT NOTHING WITH RECURSIVE CASE WHEN THEN ELSE DESC NULL".split(
+    " ",
+  );
+
+/** A misspelt keyword is often read as an alias, so the engine complains of the token after it. */
+function misspeltKeyword(
+  text: string,
+  at: Span,
+  { dialect, schema }: Analyzer,
+): Pick<Problem, "at" | "hint"> | undefined {
+  const tokens = codeTokens(text, dialect.lexicon);
+  const index = tokens.findIndex((token) => token.end > at.start);
+  for (const token of [tokens[index], tokens[index - 1]]) {
+    const word = token?.kind === "word" && token.text.length > 3 ? token.text.toUpperCase() : undefined;
+    const keyword = word && !KEYWORDS.includes(word) ? closest(word, KEYWORDS) : undefined;
+    const isName = (each: { name: string }): boolean => each.name.toUpperCase() === word;
+    if (
+      !keyword ||
+      keyword[0] !== word![0] ||
+      schema.catalog.tables.some((table) => isName(table) || table.columns.some(isName))
+    )
+      continue;
+    return { at: { start: token!.start, end: token!.end }, hint: `did you mean "${keyword}"?` };
+  }
+  return undefined;
+}
+
 /** Adds to an engine's complaint the place, and the name that was probably meant. */
 export function explainRejection(
   rejection: Rejection,
@@ -37,6 +65,8 @@ export function explainRejection(
   analyzer: Analyzer,
 ): Problem {
   const { code, name, at: given } = rejection;
+  const keyword = code === "syntax" && given ? misspeltKeyword(text, given, analyzer) : undefined;
+  if (keyword) return { code, message: rejection.message, ...keyword };
   const isNamed = (each: Unresolved): boolean =>
     !!name && `.${name}`.toLowerCase().endsWith(`.${each.name}`.toLowerCase());
   const candidates = [...(findings?.unresolved.values() ?? [])].filter((each) => each.kind === KINDS[code]);

@@ -40,7 +40,7 @@ export function inferArguments(call: Call, rule: FunctionRule, context: Context,
   const alike = inferAlternatives(
     shared.map((index) => call.args[index]!),
     () => context,
-    rule.returns === "same" ? expected : undefined,
+    rule.returns === "same" || rule.passesOn ? expected : undefined,
     (index) => takesNull(shared[index]!),
   );
   const args: Inferred[] = [];

@@ -30,6 +30,8 @@ export interface FunctionRule {
   readonly args?: readonly ArgumentRule[];
   readonly repeat?: number;
   readonly returns: SqlType | "same" | ((args: readonly Argument[]) => SqlType);
+  /** With a `returns` function: the result is one of the "same" arguments, so they take its expected type. */
+  readonly passesOn?: boolean;
   readonly nulls: NullRule;
   /** Whether a result that is not NULL proves that no argument is. The two "strict" rules imply it. */
   readonly strict?: boolean | ((args: readonly Argument[]) => boolean);

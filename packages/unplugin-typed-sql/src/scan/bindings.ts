@@ -13,6 +13,7 @@ export function declaredBy(statement: t.Node): t.Identifier[] {
   switch (statement.type) {
     case "VariableDeclaration":
       return statement.declarations.flatMap((declarator) => namesIn(declarator.id));
+    case "TSDeclareFunction":
     case "FunctionDeclaration":
     case "ClassDeclaration":
     case "TSEnumDeclaration":

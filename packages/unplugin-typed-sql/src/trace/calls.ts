@@ -2,6 +2,7 @@ import type * as t from "@babel/types";
 import { findBinding } from "../scan/bindings.ts";
 import { locate, sourceOf } from "../scan/module.ts";
 import { encloses, isMember, propertyName, unwrap } from "../scan/syntax.ts";
+import { annotated, resultAnnotation } from "./annotations.ts";
 import { asArray, concatenate, derived, evaluate, evaluateItems, itemOf, mapItems, maybe, onlyIf } from "./evaluate.ts";
 import { returnedBy } from "./flow.ts";
 import {
@@ -107,6 +108,8 @@ export function call(
     caller: env,
   });
   const result = returnedBy(callee.node, inner, tracer);
+  if (result.kind === "opaque")
+    return annotated(result, { type: callee.node.returnType, at: callee.node, onParameter: false });
   return result.kind === "never" ? tracer.opaque(node, env) : result;
 }
 
@@ -133,6 +136,7 @@ export function evaluateCall(node: CallNode, env: Env, tracer: Tracer): Held {
         node.arguments.findIndex((each) => each.type === "SpreadElement"),
       );
   const spread: Held | undefined = list.exact ? undefined : { ...list, items: list.items.slice(fixed.length) };
+  const unknownCallee = tag?.kind === "opaque" ? tag : undefined;
   const unknown = (): Held => {
     const callbacks = list.items
       .filter((item) => item.kind === "function")
@@ -145,7 +149,10 @@ export function evaluateCall(node: CallNode, env: Env, tracer: Tracer): Held {
     );
     return !untraced && owner && PURE_METHODS.has(method!)
       ? derived(method!, [owner, ...list.items], node, env, tracer)
-      : tracer.opaque(node, env, untraced);
+      : annotated(
+          { ...tracer.opaque(node, env, untraced), from: unknownCallee?.from },
+          resultAnnotation(unknownCallee?.annotation),
+        );
   };
   if (owner && isMember(callee) && !leavesOf(target).some((leaf) => leaf.kind === "function")) {
     const global = ["Object", "Array"].find((name) => isGlobal(callee.object, name));

@@ -1,5 +1,6 @@
 import type * as t from "@babel/types";
 import { isFunction, isWrapper, propertyName } from "../scan/syntax.ts";
+import { annotated } from "./annotations.ts";
 import { evaluateCall, untracedIn } from "./calls.ts";
 import {
   anyOf,
@@ -41,7 +42,10 @@ export function evaluate(node: t.Node, env: Env, tracer: Tracer): Held {
 
 function evaluateNode(node: t.Node, env: Env, tracer: Tracer): Held {
   const inner = (child: t.Node): Held => evaluate(child, env, tracer);
-  if (isWrapper(node)) return inner(node.expression);
+  if (isWrapper(node)) {
+    const held = inner(node.expression);
+    return held.kind === "opaque" ? annotated(held, { type: node.typeAnnotation, at: node, onParameter: false }) : held;
+  }
   if (isFunction(node)) return { kind: "function", node, env };
   switch (node.type) {
     case "StringLiteral":

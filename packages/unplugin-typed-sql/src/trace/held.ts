@@ -3,6 +3,7 @@ import type * as t from "@babel/types";
 import type { Location } from "../diagnostics/diagnostic.ts";
 import type { Binding } from "../scan/bindings.ts";
 import type { HelperName, SiteNode, SourceModule } from "../scan/module.ts";
+import type { Annotation } from "./annotations.ts";
 
 export type Primitive = string | number | boolean | null | undefined;
 
@@ -56,6 +57,7 @@ export interface Opaque {
   readonly untraced?: Untraced;
   /** The specifier of the import that it comes from, where that could not be read. */
   readonly from?: string;
+  readonly annotation?: Annotation;
 }
 
 export interface Constant {

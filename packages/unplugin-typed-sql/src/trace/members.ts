@@ -11,6 +11,7 @@ import {
   staticName,
   unwrap,
 } from "../scan/syntax.ts";
+import { annotated, memberAnnotation } from "./annotations.ts";
 import { call, untracedIn } from "./calls.ts";
 import { evaluate, itemOf, subjectOf } from "./evaluate.ts";
 import {
@@ -90,12 +91,15 @@ function readDefinition(node: t.Node, env: Env, tracer: Tracer): Held {
 }
 
 function memberOfOpaque(owner: Opaque, name: string): Opaque {
-  return {
+  const untraced = name === "length" || name === "size" ? undefined : owner.untraced;
+  const member: Opaque = {
     kind: "opaque",
     subject: `${owner.subject}.${name}`,
     label: `${owner.label}.${name}`,
-    untraced: name === "length" || name === "size" ? undefined : owner.untraced,
+    untraced,
+    from: owner.from,
   };
+  return annotated(member, memberAnnotation(owner.annotation, name));
 }
 
 /** Other code may change what a variable's object holds, so its constants decide no test. */

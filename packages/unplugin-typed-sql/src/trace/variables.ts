@@ -1,6 +1,6 @@
 import type * as t from "@babel/types";
 import { type Binding, findBinding } from "../scan/bindings.ts";
-import { RUNTIME_PACKAGE, type Write } from "../scan/module.ts";
+import type { Write } from "../scan/module.ts";
 import {
   ancestorsOf,
   encloses,
@@ -12,6 +12,7 @@ import {
   staticName,
   unwrap,
 } from "../scan/syntax.ts";
+import { annotated, type Annotation, namesFragment } from "./annotations.ts";
 import { untracedIn } from "./calls.ts";
 import { asArray, concatenate, evaluate, evaluateItems, itemOf, maybe, onlyIf } from "./evaluate.ts";
 import { assignedAt, conditionOf } from "./flow.ts";
@@ -161,6 +162,8 @@ function initialValue({ id }: Binding, env: Env, tracer: Tracer): Held {
           tracer.namespace(parent.moduleReference.expression.value, env.module)) ||
         own
       );
+    case "TSDeclareFunction":
+      return annotated(own, { type: parent, at: id, onParameter: false });
     case "FunctionDeclaration":
     case "FunctionExpression":
     case "ClassDeclaration":
@@ -168,62 +171,40 @@ function initialValue({ id }: Binding, env: Env, tracer: Tracer): Held {
     case "TSEnumDeclaration":
       if (parent.id === id) return evaluate(parent, envAround(parent, env, tracer), tracer);
   }
-  const held = valueOfPattern(id, env, tracer);
   const isParameter =
     [...ancestorsOf(id)].find((ancestor) => isFunction(ancestor) || ancestor.type === "VariableDeclarator")?.type !==
     "VariableDeclarator";
-  if (namesFragmentType(id.typeAnnotation, id)) return mapLeaves(held, (leaf) => asFragment(leaf, id, isParameter));
+  const held = declaredAs(valueOfPattern(id, env, tracer), id, {
+    type: id.typeAnnotation,
+    at: id,
+    onParameter: isParameter,
+  });
   if (held.kind === "opaque")
     return {
       ...held,
       label: held.subject === own.subject || !/^[\w$.]+$/.test(held.label) || !isParameter ? id.name : held.label,
     };
-  if (isParameter) return id.typeAnnotation && held.kind === "constant" && held.nothing ? constant(undefined) : held;
+  if (isParameter || (held.kind === "constant" && held.nothing)) return held;
   const declarator = parent.type === "VariableDeclarator" ? parent : undefined;
   return declarator?.init ? inVariable(held, own) : held;
 }
 
-function asFragment(leaf: Held, id: t.Identifier, isParameter: boolean): Held {
-  if (leaf.kind === "constant")
-    return leaf.value === undefined && !isParameter && !allowsUndefined(id) ? MISSING : { ...leaf, nothing: true };
-  if (leaf.kind !== "opaque" || leaf.untraced) return leaf;
-  const untraced = isParameter
-    ? {
-        why: `\`${id.name}\` is a parameter, so it could be any fragment`,
-        fix: "take a key and pick with sql.match, or make this function return a sqlFragment and write the query where it is called",
-      }
-    : {
-        why: `\`${id.name}\` does not lead back to a sqlFragment template in the project`,
-        fix: "give it a sqlFragment template, or a choice between some",
-      };
-  return { ...leaf, untraced };
+/** What a variable or a parameter holds, in the light of its type annotation. */
+function declaredAs(held: Held, id: t.Identifier, annotation: Annotation): Held {
+  if (!annotation.type) return held;
+  const isFragment = namesFragment(annotation);
+  return mapLeaves(held, (leaf) => {
+    if (leaf.kind === "opaque") return annotated(isFragment ? { ...leaf, label: id.name } : leaf, annotation);
+    if (leaf.kind !== "constant") return leaf;
+    if (!isFragment) return leaf.nothing ? constant(leaf.value) : leaf;
+    return leaf.value === undefined && !annotation.onParameter && !allowsUndefined(id)
+      ? MISSING
+      : { ...leaf, nothing: true };
+  });
 }
 
 function allowsUndefined({ typeAnnotation }: t.Identifier): boolean {
   return typeAnnotation?.type === "TSTypeAnnotation" && typeAnnotation.typeAnnotation.type === "TSUnionType";
-}
-
-function namesFragmentType(type: t.Node | null | undefined, at: t.Node): boolean {
-  switch (type?.type) {
-    case "TSTypeAnnotation":
-    case "TSTypeOperator":
-    case "TSParenthesizedType":
-      return namesFragmentType(type.typeAnnotation, at);
-    case "TSArrayType":
-      return namesFragmentType(type.elementType, at);
-    case "TSUnionType":
-      return type.types.some((member) => namesFragmentType(member, at));
-    case "TSTypeReference": {
-      const id = type.typeName.type === "Identifier" ? findBinding(type.typeName.name, at)?.id : undefined;
-      const specifier = id && parentOf(id);
-      const isOurs =
-        specifier?.type === "ImportSpecifier" &&
-        (parentOf(specifier) as t.ImportDeclaration).source.value === RUNTIME_PACKAGE;
-      return isOurs && /^(Fragment|Choice)$/.test(staticName(specifier.imported)!);
-    }
-    default:
-      return false;
-  }
 }
 
 /** The value that a declaration or a call gives to a pattern, or to a part of one. */
@@ -232,7 +213,8 @@ function valueOfPattern(pattern: t.Node, env: Env, tracer: Tracer): Held {
   const own = tracer.opaque(pattern, env);
   const outer = (node: t.Node): Held => remember(node, env, tracer, () => valueOfPattern(node, env, tracer));
   if (isFunction(parent)) {
-    if (env.frame?.fn !== parent) return own;
+    const type = pattern.type === "ObjectPattern" ? pattern.typeAnnotation : undefined;
+    if (env.frame?.fn !== parent) return annotated(own, { type, at: pattern, onParameter: true });
     const { args, spread } = env.frame;
     const index =
       (parent.params as t.Node[]).indexOf(pattern) -

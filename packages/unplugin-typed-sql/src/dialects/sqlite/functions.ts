@@ -15,7 +15,7 @@ import {
   UNKNOWN,
   widen,
 } from "../../model/sql-type.ts";
-import { BIGINT, BOOLEAN, BUILT_JSON, JSON_TEXT, TEXT_OR_NUMBER } from "./types.ts";
+import { BIGINT, COLLATE, BOOLEAN, BUILT_JSON, JSON_TEXT, TEXT_OR_NUMBER } from "./types.ts";
 
 type Returns = FunctionRule["returns"];
 type Args = readonly Argument[];
@@ -113,6 +113,13 @@ const OPERATORS: FunctionTable = {
   "/": { returns: arithmetic, args: ["number"], ...dividing(Number.MIN_VALUE) },
   "%": { returns: arithmetic, args: ["number"], ...dividing(1) },
   ...each("& | << >> ~", rule(bitwise, "strict", ["number"])),
+  // Under another collation a value outside an enum can match.
+  [COLLATE]: rule(
+    ([value]) => (value!.type.kind === "scalar" && value!.type.closed ? widen(value!.type) : value!.type),
+    "strict",
+    ["same", TEXT],
+    { passesOn: true },
+  ),
   "||": rule(TEXT, "strict", [TEXT]),
   "->": rule(BUILT_JSON, "strict-or-null", [TEXT, TEXT_OR_NUMBER]),
   "->>": rule(TEXT_OR_NUMBER, "strict-or-null", [TEXT, TEXT_OR_NUMBER]),
@@ -150,7 +157,7 @@ const CORE: FunctionTable = {
     rule("same", "strict", ["same"], { ...AGGREGATE, arity: [1, 1] }),
     rule("same", "strict", ["same"]),
   ]),
-  nullif: rule(([first]) => first?.type ?? UNKNOWN, "sometimes", ["same"]),
+  nullif: rule(([first]) => first?.type ?? UNKNOWN, "sometimes", ["same"], { passesOn: true }),
   randomblob: rule(BYTES, "never", [INTEGER], VOLATILE),
   // With an empty pattern it gives its first argument back, whatever the third is.
   replace: rule(TEXT, "strict", [TEXT], {
@@ -228,7 +235,8 @@ const WINDOWS: FunctionTable = {
   nth_value: rule("same", "sometimes", ["same", INTEGER], WINDOW),
 };
 
-const pathsNull = (args: Args): boolean => args.some((arg, index) => arg.nullable && (index === 0 || index % 2 === 1));
+const pathsNull = (args: Args): boolean =>
+  !args.length || args.some((arg, index) => arg.nullable && (index === 0 || index % 2 === 1));
 
 const JSON_FUNCTIONS: FunctionTable = {
   json: rule(

@@ -1,9 +1,9 @@
 import type * as ast from "sqlite3-parser";
 import type { Span } from "../../model/span.ts";
-import { BYTES, FLOAT, INTEGER, NULL, scalar } from "../../model/sql-type.ts";
+import { BYTES, FLOAT, INTEGER, NULL, scalar, TEXT } from "../../model/sql-type.ts";
 import type { Compare, Expr, Window } from "../../model/tree.ts";
 import { lowerSelect } from "./lower-statement.ts";
-import { BOOLEAN, castType } from "./types.ts";
+import { BOOLEAN, castType, COLLATE } from "./types.ts";
 
 const COMPARISONS: Partial<Record<ast.Operator, Compare["operator"]>> = {
   Equals: "=",
@@ -151,7 +151,12 @@ export function lowerExpr(node: ast.Expr): Expr {
         ? lowerExpr(node.exprs[0]!)
         : { kind: "row", at, items: node.exprs.map(lowerExpr) };
     case "CollateExpr":
-      return lowerExpr(node.expr);
+      return {
+        kind: "call",
+        at,
+        name: COLLATE,
+        args: [lowerExpr(node.expr), { kind: "literal", at, type: TEXT, value: node.collation }],
+      };
     case "BinaryExpr":
       return lowerBinary(node);
     case "UnaryExpr":

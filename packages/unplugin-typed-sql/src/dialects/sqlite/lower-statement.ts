@@ -71,8 +71,16 @@ function lowerFrom(clause: ast.FromClause | undefined): From | undefined {
 }
 
 function lowerResult(column: ast.ResultColumn): ResultColumn {
-  if (column.type === "ExprResultColumn")
-    return { kind: "expr", expr: lowerExpr(column.expr), alias: column.alias?.name.text };
+  if (column.type === "ExprResultColumn") {
+    // An outer query knows `title COLLATE x` as `title`.
+    const collated = column.expr.type === "CollateExpr" ? lowerExpr(column.expr.expr) : undefined;
+    return {
+      kind: "expr",
+      expr: lowerExpr(column.expr),
+      alias: column.alias?.name.text,
+      implied: collated?.kind === "column" ? collated.name : undefined,
+    };
+  }
   // The parser's span of a result column starts too early.
   const { end } = spanOf(column);
   return column.type === "StarResultColumn"

@@ -27,6 +27,9 @@ const STORED_JSON: JsonType = {
   storage: scalar("text", { format: "loose", maybeJson: true }),
 };
 
+/** The key of the COLLATE operator in the function table, which no function's name can be. */
+export const COLLATE = "(collate)";
+
 export type Affinity = "integer" | "text" | "blob" | "real" | "numeric";
 
 /** SQLite's five rules, in their order. */

@@ -1,0 +1,103 @@
+// A value that cannot be followed is taken for a parameter, unless its type annotation says that it is a fragment.
+import type * as t from "@babel/types";
+import { findBinding } from "../scan/bindings.ts";
+import { RUNTIME_PACKAGE } from "../scan/module.ts";
+import { ancestorsOf, parentOf, statementsIn, staticName } from "../scan/syntax.ts";
+import type { Opaque } from "./held.ts";
+
+/** A type as it is written. Types have no link to their parents, so `at` is a node in whose scope it stands. */
+export interface Annotation {
+  readonly type: t.Node | null | undefined;
+  readonly at: t.Node;
+  readonly onParameter: boolean;
+}
+
+function declarationOf(name: string, at: t.Node): t.Node | null | undefined {
+  for (const ancestor of [at, ...ancestorsOf(at)]) {
+    const generics: t.TSTypeParameter[] =
+      "typeParameters" in ancestor && ancestor.typeParameters?.type === "TSTypeParameterDeclaration"
+        ? ancestor.typeParameters.params
+        : [];
+    const generic = generics.find((each) => each.name === name);
+    if (generic) return generic.constraint;
+    for (const statement of statementsIn(ancestor) ?? []) {
+      const declared = statement.type === "ExportNamedDeclaration" ? statement.declaration : statement;
+      if (declared?.type === "TSInterfaceDeclaration" && declared.id.name === name) return declared.body;
+      if (declared?.type === "TSTypeAliasDeclaration" && declared.id.name === name) return declared.typeAnnotation;
+    }
+  }
+  return undefined;
+}
+
+/** What a type, or an item of it, may be, with this file's names for types looked up. */
+function alternativesOf(type: Annotation["type"], at: t.Node, depth = 0): t.Node[] {
+  if (!type || depth > 8) return [];
+  const inner = (each: Annotation["type"]): t.Node[] => alternativesOf(each, at, depth + 1);
+  switch (type.type) {
+    case "TSTypeAnnotation":
+    case "TSParenthesizedType":
+      return inner(type.typeAnnotation);
+    case "TSTypeOperator":
+      return type.operator === "readonly" ? inner(type.typeAnnotation) : [];
+    case "TSArrayType":
+      return inner(type.elementType);
+    case "TSUnionType":
+    case "TSIntersectionType":
+      return type.types.flatMap(inner);
+    case "TSTypeReference":
+      return [type, ...(type.typeName.type === "Identifier" ? inner(declarationOf(type.typeName.name, at)) : [])];
+    default:
+      return [type];
+  }
+}
+
+export function namesFragment({ type, at }: Annotation): boolean {
+  return alternativesOf(type, at).some((each) => {
+    const id =
+      each.type === "TSTypeReference" && each.typeName.type === "Identifier"
+        ? findBinding(each.typeName.name, at)?.id
+        : undefined;
+    const specifier = id && parentOf(id);
+    const isOurs =
+      specifier?.type === "ImportSpecifier" &&
+      (parentOf(specifier) as t.ImportDeclaration).source.value === RUNTIME_PACKAGE;
+    return isOurs && /^(Fragment|Choice)$/.test(staticName(specifier.imported)!);
+  });
+}
+
+export function annotated(value: Opaque, annotation: Annotation | undefined): Opaque {
+  if (!annotation?.type || value.untraced) return value;
+  if (!namesFragment(annotation)) return { ...value, annotation };
+  const untraced = annotation.onParameter
+    ? {
+        why: `\`${value.label}\` is a parameter, so it could be any fragment`,
+        fix: "take a key and pick with sql.match, or make this function return a sqlFragment and write the query where it is called",
+      }
+    : {
+        why: `\`${value.label}\` does not lead back to a sqlFragment template in the project`,
+        fix: "give it a sqlFragment template, or a choice between some",
+      };
+  return { ...value, untraced };
+}
+
+export function memberAnnotation(owner: Annotation | undefined, name: string): Annotation | undefined {
+  if (!owner) return undefined;
+  const members = alternativesOf(owner.type, owner.at).flatMap((each) =>
+    each.type === "TSTypeLiteral" ? each.members : each.type === "TSInterfaceBody" ? each.body : [],
+  );
+  const member = members.find((each) => "key" in each && staticName(each.key) === name);
+  return { ...owner, type: member?.type === "TSPropertySignature" ? member.typeAnnotation : member };
+}
+
+export function resultAnnotation(callee: Annotation | undefined): Annotation | undefined {
+  const types = callee ? alternativesOf(callee.type, callee.at) : [];
+  const signature = types.find(
+    (each) => each.type === "TSFunctionType" || each.type === "TSMethodSignature" || each.type === "TSDeclareFunction",
+  );
+  return (
+    signature && {
+      ...callee!,
+      type: signature.type === "TSDeclareFunction" ? signature.returnType : signature.typeAnnotation,
+    }
+  );
+}
