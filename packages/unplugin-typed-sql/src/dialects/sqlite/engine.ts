@@ -96,20 +96,26 @@ export async function openEngine(source: SchemaSource, settings: DatabaseSetting
     }
   }
 
+  const { target } = settings;
+  // It needs the whole dialect, of which this module is a part.
+  const targets = target ? await import("./target.ts") : undefined;
   const db = copy();
   const schemas = db.prepare<[], string>("SELECT name FROM pragma_database_list WHERE name <> 'temp'").pluck().all();
   const functions = declaredFunctions(settings, (name) =>
     name === "unknown" ? UNKNOWN : name === "json" ? { ...BUILT_JSON, stored: true } : chooseType(UNKNOWN, name)!,
   );
+  const catalog = { tables: readTables(db), searchPath: ["temp", ...schemas], functions };
+  const warningsFor = targets?.checkAgainst(target!, catalog, settings);
   return {
-    catalog: { tables: readTables(db), searchPath: ["temp", ...schemas], functions },
+    catalog,
     describe(text) {
       const isPragma =
         /pragma/i.test(text) &&
         codeTokens(text, LEXICON)
           .slice(0, 4)
           .some((token) => isWord(token, "PRAGMA"));
-      return isPragma ? describePragma(text) : prepare(db, text, settings);
+      const verdict = isPragma ? describePragma(text) : prepare(db, text, settings);
+      return warningsFor && "columns" in verdict ? { ...verdict, warnings: warningsFor(text) } : verdict;
     },
     close: () => void db.close(),
   };
