@@ -5,6 +5,7 @@ import { refuse, type SourceText } from "../diagnostics/diagnostic.ts";
 import { folderOf, relativePath } from "../project/paths.ts";
 import { dialectOfFile } from "./file-kind.ts";
 import { statOf } from "./folder.ts";
+import { withIncludes } from "./includes.ts";
 import { type Location, parseLocation } from "./location.ts";
 import { forwardPart, withIntrospectedTables } from "./markers.ts";
 import { compareMigrations, forwardFiles, fromEmpty, listMigrations } from "./migration-files.ts";
@@ -105,13 +106,14 @@ export function readLocations(locations: readonly Location[], base: string): Nam
   }
   if (server && !parts.length)
     return { source: { kind: "url", url: server.url }, label: server.label, watch: [], dialect: server.dialect };
-  const scripts = files.map((file) => readScript(file, base));
+  const read = (file: string): SourceText => readScript(file, base);
+  const scripts = files.flatMap((file) => withIncludes(read(file), base, read));
   // Watching the whole project would start a rebuild whenever the types are written.
   const folders = parts.flatMap((part) => part.folders).filter((folder) => folder !== base);
   return {
     source: { kind: "scripts", scripts, ...(server && { url: server.url }) },
     label,
-    watch: [...new Set([...files, ...folders])],
+    watch: [...new Set([...scripts.map((script) => script.path), ...folders])],
     dialect: server?.dialect,
   };
 }

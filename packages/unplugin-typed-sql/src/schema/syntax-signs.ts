@@ -28,21 +28,25 @@ const CERTAIN: readonly Rule[] = [
   [/\bCREATE\s+(OR\s+REPLACE\s+)?MACRO\b|^INSTALL\s+\w+\s*;/im, "duckdb"],
 ];
 
+/** Matches a column of one of these types, and not one of these names. */
+function columnOf(types: string): RegExp {
+  return new RegExp(
+    String.raw`(?:[(,]\s*|\bADD\s+|\bCOLUMN\s+)(?!SELECT\b|DISTINCT\b|COLUMN\b)[\w"\x60]+\s+(?:${types})(?!\w)`,
+    "i",
+  );
+}
+
 /** Syntax that a few share, and type names, of which SQLite accepts any. */
 const LIKELY: readonly Rule[] = [
-  [/\w"?\s+(BIG|SMALL)?SERIAL\s*([,)]|(PRIMARY|NOT|UNIQUE)\b)/i, "postgres", "mysql"],
-  [
-    /\bAS\s+IDENTITY\b|\w"?\s+(JSONB|TSVECTOR|CITEXT)\b(?!\s*\()|\b(AS|DO)\s+\$\w*\$|\bMATERIALIZED\s+VIEW\b/i,
-    "postgres",
-  ],
-  [
-    /::\s*\w|\bCREATE\s+(TYPE|SEQUENCE)\b|\w"?\s+(TIMESTAMPTZ|BYTEA)\b|\bgen_random_uuid\b|\w\[\]|\bCOMMENT\s+ON\b/i,
-    "postgres",
-    "duckdb",
-  ],
+  [columnOf("(BIG|SMALL)?SERIAL"), "postgres", "mysql"],
+  [columnOf("JSONB|TSVECTOR|CITEXT"), "postgres"],
+  [columnOf(String.raw`TIMESTAMPTZ|BYTEA|\w+\[\]`), "postgres", "duckdb"],
+  [columnOf(String.raw`U?HUGEINT|UBIGINT|UINTEGER|(STRUCT|MAP)(?=\s*\()`), "duckdb"],
+  [columnOf(String.raw`ENUM(?=\s*\()`), "mysql", "duckdb"],
+  [/\bAS\s+IDENTITY\b|\b(AS|DO)\s+\$\w*\$|\bMATERIALIZED\s+VIEW\b/i, "postgres"],
+  [/::\s*\w|\bCREATE\s+(TYPE|SEQUENCE)\b|\bgen_random_uuid\b|\bCOMMENT\s+ON\s+(TABLE|COLUMN)\b/i, "postgres", "duckdb"],
   [/\bCREATE\s+SCHEMA\b|\bDEFAULT\s+now\(\)|\bADD\s+CONSTRAINT\s+\S+\s+FOREIGN\b/i, "postgres", "mysql", "duckdb"],
-  [/\w\s+(U?HUGEINT|UBIGINT|UINTEGER|STRUCT\s*\(|MAP\s*\()/i, "duckdb"],
-  [/\bON\s+UPDATE\s+CURRENT_TIMESTAMP\b|\b(UNIQUE|FULLTEXT)\s+KEY\b|(?<!\bAS)\sENUM\s*\(/i, "mysql", "duckdb"],
+  [/\bON\s+UPDATE\s+CURRENT_TIMESTAMP\b|\b(UNIQUE|FULLTEXT)\s+KEY\b/i, "mysql"],
   [/`/, "sqlite", "mysql"],
 ];
 

@@ -2,48 +2,98 @@ import { basename } from "node:path";
 import type { DatabaseSettings } from "../../config/options.ts";
 import { messageOf, refuse, type SourceText } from "../../diagnostics/diagnostic.ts";
 import { applyEdits } from "../../model/span.ts";
-import { codeTokens, isWord, lex, nameOf, splitStatements, type Token } from "../lex.ts";
+import { explainFailure } from "../../schema/sqlite-failure.ts";
+import { type ScriptStatement, SQLITE_SHELL, statementsOf } from "../../schema/statements.ts";
+import { codeTokens, isWord, nameOf, type Token } from "../lex.ts";
 import { type Connection, withoutCollations } from "./connection.ts";
-import { LEXICON, quote } from "./parse.ts";
+import { LEXICON, parseSyntax, quote } from "./parse.ts";
 import { rejectionOf } from "./rejection.ts";
 
-/** The word after which a CREATE statement names its object. */
+interface Target {
+  readonly db: Connection;
+  /** Where objects with no schema in their name go. */
+  readonly schema: string;
+  readonly settings: DatabaseSettings;
+}
+
+/** The only settings that change what a later statement does to the schema. */
+const SHAPING_PRAGMA = /^(legacy_alter_table|foreign_keys)$/i;
+const SCHEMA_TABLE = /^sqlite_(master|schema)$/i;
+
+/** The index of the name in a CREATE, ALTER or DROP statement. */
 function nameIndex(tokens: readonly Token[]): number {
   const index = tokens.findIndex((token) => isWord(token, "TABLE", "VIEW", "INDEX", "TRIGGER")) + 1;
-  return isWord(tokens[index], "IF") ? index + 3 : index;
+  return isWord(tokens[index], "IF") ? index + (isWord(tokens[index + 1], "NOT") ? 3 : 2) : index;
+}
+
+/** Prepares one statement, and never more: a second could be one that names a file. */
+function prepare({ db, settings }: Target, text: string, then: (statement: { run(): unknown }) => void): void {
+  for (let current = text; ;) {
+    try {
+      return then(db.prepare(withoutCollations(current, settings)));
+    } catch (error) {
+      // Other builds of SQLite take "text" for a string, and a database that they made still opens.
+      const misquoted = /^no such column: "(.*)" - should this be/s.exec(messageOf(error))?.[1];
+      const edits = codeTokens(current, LEXICON)
+        .filter((token) => token.text.startsWith('"') && nameOf(token) === misquoted)
+        .map(({ start, end }) => ({ start, end, text: `'${misquoted!.replaceAll("'", "''")}'` }));
+      if (!edits.length) throw error;
+      current = applyEdits(current, edits);
+    }
+  }
+}
+
+function run(target: Target, text: string): void {
+  prepare(target, text, (statement) => statement.run());
+}
+
+/** For a statement that is not given to SQLite, and that may have swallowed the next for want of a semicolon. */
+function checkSyntax(text: string): void {
+  const parsed = parseSyntax(text);
+  if ("type" in parsed) return;
+  const near = codeTokens(text, LEXICON).find((token) => token.start >= parsed.span.offset);
+  throw new Error(near ? `near "${near.text}": syntax error` : "incomplete input");
 }
 
 /** SQLite makes these by itself, but lists them in a schema like any other. */
-function isMadeBySqlite(db: Connection, name: string, schema: string): boolean {
+export function isMadeBySqlite(db: Connection, name: string, schema = "main"): boolean {
   return (
     /^sqlite_/i.test(name) ||
-    !!db.prepare("SELECT 1 FROM pragma_table_list WHERE type = 'shadow' AND name = ? AND schema = ?").get(name, schema)
+    !!db.prepare("SELECT 1 FROM pragma_table_list(?) WHERE type = 'shadow' AND schema = ?").get(name, schema)
   );
 }
 
-/** Runs a CREATE statement in `schema`. */
-function create(db: Connection, text: string, schema: string, settings: DatabaseSettings): void {
-  const tokens = codeTokens(text, LEXICON);
-  const name = tokens[nameIndex(tokens)];
-  if (name && isMadeBySqlite(db, nameOf(name), schema)) return;
-  const qualify =
-    name && schema !== "main" && tokens[nameIndex(tokens) + 1]?.text !== "." && !isWord(tokens[1], "TEMP", "TEMPORARY");
-  try {
-    db.exec(
-      withoutCollations(
-        qualify ? `${text.slice(0, name.start)}${quote(schema)}.${text.slice(name.start)}` : text,
-        settings,
-      ),
-    );
-  } catch (error) {
-    // Older builds of SQLite take "text" for a string, and a database that they made still opens.
-    const misquoted = /^no such column: "(.*)" - should this be/s.exec(messageOf(error))?.[1];
-    const edits = tokens
-      .filter((token) => token.text.startsWith('"') && nameOf(token) === misquoted)
-      .map(({ start, end }) => ({ start, end, text: `'${misquoted!.replaceAll("'", "''")}'` }));
-    if (!edits.length) throw error;
-    create(db, applyEdits(text, edits), schema, settings);
+/** After a VACUUM, a virtual table is listed after the tables that it makes. They are known by how they are quoted. */
+function dropShadowTables({ db, schema }: Target, name: string): void {
+  const tables = db
+    .prepare<[], { name: string; sql: string }>(
+      `SELECT name, sql FROM ${quote(schema)}.sqlite_schema WHERE type = 'table'`,
+    )
+    .all();
+  for (const table of tables) {
+    const suffix = table.name.startsWith(`${name}_`) ? table.name.slice(name.length + 1) : "";
+    const mark = /^(rowid|node|parent)$/.test(suffix)
+      ? '"'
+      : /^(data|idx|content|docsize|config|segments|segdir|stat)$/.test(suffix) && "'";
+    if (mark && table.sql.startsWith(`CREATE TABLE ${mark}`) && !isMadeBySqlite(db, table.name, schema))
+      db.exec(`DROP TABLE ${quote(schema)}.${quote(table.name)}`);
   }
+}
+
+/** Runs a CREATE, ALTER or DROP statement in the target's schema. */
+function define(target: Target, text: string): void {
+  const { db, schema } = target;
+  const tokens = codeTokens(text, LEXICON);
+  const index = nameIndex(tokens);
+  const name = tokens[index];
+  if (name && isWord(tokens[0], "CREATE")) {
+    if (/^sqlite_stat\d$/i.test(nameOf(name))) db.exec(`ANALYZE ${quote(schema)}.sqlite_schema`);
+    if (isMadeBySqlite(db, nameOf(name), schema)) return checkSyntax(text);
+    if (isWord(tokens[1], "VIRTUAL")) dropShadowTables(target, nameOf(name));
+  }
+  const qualify =
+    name && index && schema !== "main" && tokens[index + 1]?.text !== "." && !isWord(tokens[1], "TEMP", "TEMPORARY");
+  run(target, qualify ? `${text.slice(0, name.start)}${quote(schema)}.${text.slice(name.start)}` : text);
 }
 
 /** Copies the schema of a database file. */
@@ -54,9 +104,17 @@ export function applyStatements(
   schema: string,
   settings: DatabaseSettings,
 ): void {
-  for (const statement of statements) {
+  // A virtual table that takes its columns from a table has to wait for it.
+  const failed = statements.filter((statement) => {
     try {
-      create(db, statement, schema, settings);
+      return void define({ db, schema, settings }, statement);
+    } catch {
+      return true;
+    }
+  });
+  for (const statement of failed) {
+    try {
+      define({ db, schema, settings }, statement);
     } catch (error) {
       const { message, hint } = rejectionOf(messageOf(error), statement);
       refuse({
@@ -69,24 +127,91 @@ export function applyStatements(
   }
 }
 
-/** Runs the statements of a script that shape the schema. Rows, settings and anything that names a file are left out. */
+/** `.dump` inserts each virtual table into the schema table, and a migration may change a constraint by updating it. */
+function editSchemaTable(target: Target, { text, tokens }: ScriptStatement): void {
+  const { db } = target;
+  const virtual = tokens.find((token) => /^'CREATE VIRTUAL TABLE\s/i.test(token.text));
+  if (virtual && isWord(tokens[0], "INSERT")) {
+    checkSyntax(text);
+    const lines = tokens.slice(
+      tokens.indexOf(virtual) - (isWord(tokens[tokens.indexOf(virtual) - 2], "REPLACE", "UNISTR") ? 2 : 0),
+      -1,
+    );
+    // A statement with line breaks is written as a call that puts them back.
+    return define(
+      target,
+      db
+        .prepare<[], string>(`SELECT ${lines.map((token) => token.text).join(" ")}`)
+        .pluck()
+        .get()!,
+    );
+  }
+  db.unsafeMode(true);
+  try {
+    db.exec("PRAGMA writable_schema = ON");
+    run(target, text);
+  } finally {
+    db.exec("PRAGMA writable_schema = RESET");
+    db.unsafeMode(false);
+  }
+  db.prepare("SELECT 1 FROM pragma_table_list").get();
+}
+
+function isAttached(db: Connection, name: string): boolean {
+  return !!db.prepare("SELECT 1 FROM pragma_database_list WHERE name = ? COLLATE NOCASE").get(name);
+}
+
+/** A statement about rows is checked, and not run: no row changes a type. */
+function checkRows(target: Target, text: string): void {
+  try {
+    prepare(target, text, () => {});
+  } catch (error) {
+    const [, owner, table = ""] = /^no such table: (?:([^.]+)\.)?(.*)/s.exec(messageOf(error)) ?? [];
+    // An attached file is never opened, so its tables are not known.
+    const isElsewhere = owner && owner !== "main" && isAttached(target.db, owner);
+    // A dump also fills the tables that SQLite and its virtual tables keep for themselves.
+    const isInternal = /^sqlite_(sequence|stat\d)$/i.test(table) || messageOf(error).endsWith("may not be modified");
+    if (!isElsewhere && !isInternal) throw error;
+  }
+}
+
+function applyStatement(target: Target, statement: ScriptStatement): void {
+  const { db, settings } = target;
+  const { text, tokens } = statement;
+  const [first, second] = tokens;
+  if (isWord(first, "CREATE", "ALTER", "DROP")) return define(target, text);
+  if (
+    isWord(first, "INSERT", "UPDATE", "DELETE") &&
+    tokens.slice(1, 5).some((token) => SCHEMA_TABLE.test(nameOf(token)))
+  )
+    return editSchemaTable(target, statement);
+  if (isWord(first, "SAVEPOINT", "RELEASE", "ROLLBACK")) return run(target, text);
+  if (!isWord(first, "PRAGMA", "EXPLAIN", "ATTACH", "DETACH", "BEGIN", "COMMIT", "END")) return checkRows(target, text);
+
+  checkSyntax(text);
+  if (isWord(first, "PRAGMA") && SHAPING_PRAGMA.test(nameOf(tokens[2]?.text === "." ? tokens[3]! : second!)))
+    run(target, text);
+  // Some tools wrap each file in a transaction, which the file may end and begin again.
+  else if (isWord(first, "BEGIN") ? !db.inTransaction : isWord(first, "COMMIT", "END") && db.inTransaction)
+    run(target, text);
+  else if (isWord(first, "ATTACH")) {
+    const name = nameOf(tokens[tokens.findLastIndex((token) => isWord(token, "AS")) + 1]!);
+    if (!isAttached(db, name)) db.exec(`ATTACH ':memory:' AS ${quote(name)}`);
+  } else if (isWord(first, "DETACH") && !Object.hasOwn(settings.attach ?? {}, nameOf(tokens.at(-1)!)))
+    run(target, text);
+}
+
+/** Runs the statements of a script that shape the schema. None that can name a file is run. */
 export function applyScript(db: Connection, script: SourceText, schema: string, settings: DatabaseSettings): void {
-  for (const tokens of splitStatements(lex(script.text, LEXICON))) {
-    const first = tokens[0]!;
-    const text = script.text.slice(first.start, tokens.at(-1)!.end);
+  // As in the sqlite3 shell, rows may come before the table that they refer to.
+  db.exec("PRAGMA foreign_keys = OFF");
+  for (const statement of statementsOf(script.text, LEXICON, SQLITE_SHELL)) {
     try {
-      if (isWord(first, "CREATE")) create(db, text, schema, settings);
-      else if (isWord(first, "ATTACH")) db.exec(`ATTACH ':memory:' AS ${quote(nameOf(tokens.at(-1)!))}`);
-      else if (isWord(first, "ALTER", "DROP")) db.exec(withoutCollations(text, settings));
-      else if (!isWord(first, "PRAGMA", "EXPLAIN")) db.prepare(withoutCollations(text, settings));
+      applyStatement({ db, schema, settings }, statement);
     } catch (error) {
-      const { message, hint, at = { start: 0, end: first.text.length } } = rejectionOf(messageOf(error), text);
-      refuse({
-        code: "schema",
-        message,
-        hint,
-        at: { file: script, start: first.start + at.start, end: first.start + at.end },
-      });
+      refuse(explainFailure(db, script, statement, messageOf(error)));
     }
   }
+  if (db.inTransaction) db.exec("COMMIT");
+  db.exec("PRAGMA foreign_keys = ON; PRAGMA legacy_alter_table = OFF");
 }

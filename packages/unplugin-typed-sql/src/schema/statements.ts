@@ -1,0 +1,32 @@
+import { codeTokens, lex, type Lexicon, splitStatements, type Token } from "../dialects/lex.ts";
+import type { Span } from "../model/span.ts";
+import { blank } from "./markers.ts";
+
+export interface ScriptStatement extends Span {
+  readonly text: string;
+  /** At their offsets in the script. */
+  readonly tokens: readonly Token[];
+}
+
+/** Blanks the lines that `command` matches where no statement is under way. They are for a shell, and not SQL. */
+function withoutShellCommands(text: string, lexicon: Lexicon, command: RegExp): string {
+  let result = "";
+  for (const match of text.matchAll(command)) {
+    const before = text.slice(result.length, match.index);
+    const tokens = lex(before, lexicon);
+    const last = tokens.findLast((token) => token.kind !== "comment");
+    if (!tokens.at(-1)?.unclosed && (!last || last.text === ";")) result += before + blank(match[0]);
+  }
+  return result + text.slice(result.length);
+}
+
+/** The sqlite3 shell's dot-commands and comments. */
+export const SQLITE_SHELL = /^[ \t]*(?:\.[a-z]|#).*/gm;
+
+export function statementsOf(script: string, lexicon: Lexicon, shellCommand: RegExp): ScriptStatement[] {
+  const text = withoutShellCommands(script, lexicon, shellCommand);
+  return splitStatements(codeTokens(text, lexicon)).map((tokens) => {
+    const [start, end] = [tokens[0]!.start, tokens.at(-1)!.end];
+    return { start, end, text: text.slice(start, end), tokens };
+  });
+}
