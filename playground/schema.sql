@@ -1,0 +1,22 @@
+CREATE TABLE author (
+  id INTEGER PRIMARY KEY,
+  name TEXT NOT NULL UNIQUE
+);
+
+CREATE TABLE book (
+  id INTEGER PRIMARY KEY,
+  author_id INTEGER REFERENCES author (id),
+  title TEXT NOT NULL UNIQUE,
+  genre TEXT NOT NULL DEFAULT 'novel' CHECK (genre IN ('novel', 'poetry', 'science')),
+  year INTEGER,
+  price REAL NOT NULL,
+  in_print BOOLEAN NOT NULL DEFAULT TRUE,
+  added_at DATETIME NOT NULL DEFAULT CURRENT_TIMESTAMP
+);
+
+CREATE TABLE review (
+  id INTEGER PRIMARY KEY,
+  book_id INTEGER NOT NULL REFERENCES book (id) ON DELETE CASCADE,
+  stars INTEGER NOT NULL,
+  body TEXT
+);

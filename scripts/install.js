@@ -1,0 +1,13 @@
+// Installs the workspace where it is missing or out of date, and with --tools the packages that only tests need.
+import { spawnSync } from "node:child_process";
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+const root = fileURLToPath(new URL("..", import.meta.url));
+const tools = join(root, "test/tools");
+const npm = (args, cwd, stdio) => spawnSync(`npm ${args}`, { cwd, stdio, shell: true }).status;
+
+for (const folder of [root, ...(process.argv.includes("--tools") ? readdirSync(tools).map((name) => join(tools, name)) : [])]) {
+  if (npm("ls --depth=0", folder, "ignore") !== 0 && npm("ci", folder, "inherit") !== 0) process.exit(1);
+}
