@@ -9,7 +9,9 @@ const api: Plugin = {
       const { searchParams } = new URL(request.url ?? "", "http://localhost");
       server
         .ssrLoadModule("/src/api.ts")
-        .then(({ answer }) => response.setHeader("content-type", "application/json").end(JSON.stringify(answer(searchParams))))
+        .then(({ answer }) =>
+          response.setHeader("content-type", "application/json").end(JSON.stringify(answer(searchParams))),
+        )
         .catch(next);
     });
   },

@@ -8,6 +8,9 @@ const root = fileURLToPath(new URL("..", import.meta.url));
 const tools = join(root, "test/tools");
 const npm = (args, cwd, stdio) => spawnSync(`npm ${args}`, { cwd, stdio, shell: true }).status;
 
-for (const folder of [root, ...(process.argv.includes("--tools") ? readdirSync(tools).map((name) => join(tools, name)) : [])]) {
+for (const folder of [
+  root,
+  ...(process.argv.includes("--tools") ? readdirSync(tools).map((name) => join(tools, name)) : []),
+]) {
   if (npm("ls --depth=0", folder, "ignore") !== 0 && npm("ci", folder, "inherit") !== 0) process.exit(1);
 }

@@ -8,7 +8,8 @@ const read = (folder) => JSON.parse(readFileSync(urlOf(folder), "utf8"));
 
 function entriesOf(folder) {
   const entries = Object.entries(read(folder).exports).filter(([name]) => name !== "./package.json");
-  const moved = (targets) => Object.fromEntries(Object.entries(targets).map(([condition, path]) => [condition, `./${folder}${path.slice(2)}`]));
+  const moved = (targets) =>
+    Object.fromEntries(Object.entries(targets).map(([condition, path]) => [condition, `./${folder}${path.slice(2)}`]));
   return Object.fromEntries(entries.map(([name, targets]) => [name, moved(targets)]));
 }
 

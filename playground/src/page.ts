@@ -6,7 +6,10 @@ const status = document.querySelector("output")!;
 let latest = 0;
 
 function show(books: Row<"searchBooks">[]): void {
-  table.classList.toggle("rated", books.some((book) => "rating" in book));
+  table.classList.toggle(
+    "rated",
+    books.some((book) => "rating" in book),
+  );
   table.tBodies[0]!.replaceChildren();
   for (const book of books) {
     const row = table.tBodies[0]!.insertRow();

@@ -15,7 +15,15 @@ export interface Search {
   direction?: "up" | "down";
 }
 
-export const searchBooks = ({ text, genres = [], maxPrice, inPrint, withRating, sort = "title", direction = "up" }: Search) =>
+export const searchBooks = ({
+  text,
+  genres = [],
+  maxPrice,
+  inPrint,
+  withRating,
+  sort = "title",
+  direction = "up",
+}: Search) =>
   db.all(sql("searchBooks")`
     SELECT ${bookColumns} ${withRating && sqlFragment`, ${rating} AS rating`}
     FROM ${booksWithAuthors}

@@ -117,7 +117,8 @@ async function checkWorld(random: Random, profile: Profile, size: number, totals
     await project.update([folder.path("queries.js")]);
     folder.write({ "dist/queries.js": (await project.transform(folder.path("queries.js"), code)).code });
     const compiled = await import(pathToFileURL(folder.path("dist/queries.js")).href);
-    const { queries, print } = readDeclarations(project.pendingDeclarations());
+    await project.writeDeclarations();
+    const { queries, print } = readDeclarations(folder.read("types.d.ts"));
     totals.refused += refused.size;
 
     for (const statement of statements) {
