@@ -13,6 +13,13 @@ export function readDeclarations(text: string) {
   );
   const members = body.find((node) => node.type === "TSModuleDeclaration").body.body[0].body.body;
   const print = (node) => text.slice(node.start, node.end).replace(/\s+/g, " ");
+  // A row that follows the key of a sql.match counts as the row of any key.
+  const resolve = (type) => {
+    if (type.type !== "TSIndexedAccessType") return aliases.get(type.typeName?.name) ?? type;
+    const tables = [resolve(type.objectType)].flatMap((table) => table.types ?? table);
+    const types = tables.flatMap((table) => table.members.map((member) => member.typeAnnotation.typeAnnotation));
+    return { type: "TSUnionType", types };
+  };
   const queries = new Map();
   for (const {
     key,
@@ -21,7 +28,7 @@ export function readDeclarations(text: string) {
     if (signature.type !== "TSFunctionType") continue;
     const [row, tuple] = signature.typeAnnotation.typeAnnotation.typeParameters.params;
     const params = signature.parameters.slice(1).map((param) => param.typeAnnotation.typeAnnotation);
-    queries.set(key.name, { row: aliases.get(row.typeName?.name) ?? row, tuple, params });
+    queries.set(key.name, { row: resolve(row), tuple, params });
   }
   return { queries, print };
 }

@@ -52,14 +52,16 @@ export function startEvent({ onQuery, logValues }: ConnectOptions): Report {
   return (statements, name, rowCount, error) => {
     const values = logValues && { values: statements.flatMap((statement) => statement.params) };
     try {
-      onQuery!({
-        name,
-        text: statements[0]?.text ?? "",
-        duration: performance.now() - start,
-        rowCount,
-        error,
-        ...values,
-      });
+      Promise.resolve(
+        onQuery!({
+          name,
+          text: statements[0]?.text ?? "",
+          duration: performance.now() - start,
+          rowCount,
+          error,
+          ...values,
+        }),
+      ).catch(() => {});
     } catch {
       // See ConnectOptions.
     }

@@ -3,6 +3,7 @@ import { statementCache } from "../database/statement-cache.ts";
 import { syncDatabase } from "../database/sync.ts";
 import type { ConnectOptions, Database } from "../database/types.ts";
 import type { Statement } from "../descriptor.ts";
+import { SqlError } from "../error.ts";
 import { classifySqlite } from "./sqlite-errors.ts";
 
 interface Prepared {
@@ -43,10 +44,15 @@ function bindable({ params }: Statement): unknown[] {
  */
 export function connect<C extends Client>(client: C, options?: ConnectOptions): Database<C> {
   function prepare(text: string): Entry {
-    const prepared = client.prepare(text) as Prepared;
-    const { reader } = prepared;
-    if (reader) prepared.raw(true);
-    return { prepared, reader };
+    try {
+      const prepared = client.prepare(text) as Prepared;
+      const { reader } = prepared;
+      if (reader) prepared.raw(true);
+      return { prepared, reader };
+    } catch (error) {
+      // Nothing is bound yet, so this message can hold no value.
+      throw new SqlError(classifySqlite(error)[0], (error as Error).message, undefined, error);
+    }
   }
   const cached = statementCache(prepare);
 

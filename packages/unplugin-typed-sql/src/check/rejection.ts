@@ -99,6 +99,10 @@ export function explainRejection(
   const misspelt = found?.name ?? name!.slice(name!.lastIndexOf(".") + 1);
   const unknownQualifier = code === "unknown-column" && !!found && !found.owner && !!name?.includes(".");
   const listed = found?.owner && names.length <= 12 ? `it has ${[...new Set(names)].join(", ")}` : undefined;
+  const tables = unknownQualifier ? [...new Set(names.map((each) => each.slice(0, each.lastIndexOf("."))))] : [];
+  const inScope = tables.length
+    ? `no table in scope is called "${name!.slice(0, name!.lastIndexOf("."))}"; FROM has ${tables.join(", ")}`
+    : undefined;
   return {
     ...problem,
     message: found?.owner ? `table "${found.owner}" has no column "${found.name}"` : problem.message,
@@ -106,6 +110,7 @@ export function explainRejection(
       didYouMean(unknownQualifier ? name! : misspelt, names) ??
       problem.hint ??
       listed ??
+      inScope ??
       "check the name against the schema",
   };
 }

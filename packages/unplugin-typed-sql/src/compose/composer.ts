@@ -108,5 +108,7 @@ export function bindingName(node: t.Node, skipLocals = false): string | undefine
 /** What messages call a site. */
 export function labelOf(site: Site): string | undefined {
   if (site.kind !== "query" && site.kind !== "fragment") return `sql.${site.kind}`;
-  return site.name?.value ?? bindingName(site.node);
+  // A template inside another has no name of its own.
+  const isInline = [...ancestorsOf(site.node)].some((ancestor) => ancestor.type === "TaggedTemplateExpression");
+  return site.name?.value ?? (isInline ? undefined : bindingName(site.node));
 }

@@ -6,7 +6,11 @@ import type { Trail } from "./plan.ts";
 export function notesFor(trail: Trail): Note[] {
   const templates: Trail[] = [];
   for (let each: Trail | undefined = trail; each; each = each.outer)
-    if (each.site.kind === "query" || each.site.kind === "fragment") templates.push(each);
+    if (
+      !each.outer ||
+      ((each.site.kind === "query" || each.site.kind === "fragment") && (!templates.length || labelOf(each.site)))
+    )
+      templates.push(each);
   return templates.slice(0, -1).map((inner, index) => {
     const outer = templates[index + 1]!;
     const name = labelOf(inner.site);
