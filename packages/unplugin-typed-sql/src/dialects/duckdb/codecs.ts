@@ -1,0 +1,204 @@
+import { stored } from "../../infer/merge-types.ts";
+import { isScalar, type JsonType, type ScalarType, type SqlType, type Typed } from "../../model/sql-type.ts";
+import { convertFields, convertNullable, convertShape, someType, stringLiteral } from "../decoder-code.ts";
+import { type Binding, type Placeholder, runtime } from "../dialect.ts";
+import { mapParts, sqlName } from "./types.ts";
+
+const DATES: Readonly<Record<string, { read: string; bind: string } | undefined>> = {
+  "date-iso": { read: "readTextDate", bind: "bindIsoDate" },
+  "date-seconds": { read: "readUnixSeconds", bind: "bindUnixSeconds" },
+  "date-milliseconds": { read: "readUnixMilliseconds", bind: "bindUnixMilliseconds" },
+};
+
+function scaleOf(type: SqlType): number {
+  return Number(/,(\d+)\)/.exec(sqlName(type))?.[1]);
+}
+
+function readScalar(type: ScalarType, raw: string, column: string): string {
+  switch (type.name) {
+    case "integer":
+    case "float":
+    case "number":
+      return type.storage ? `Number(${runtime("duckText", raw)})` : runtime("readNumber", raw, column);
+    case "bigint":
+      return runtime("readBigint", raw, column);
+    case "boolean":
+      return type.storage ? runtime("readBoolean", raw, column) : raw;
+    case "bytes":
+      return runtime("duckBytes", raw);
+    case "timestamp":
+      return runtime(DATES[type.format!]?.read ?? "duckDate", raw, column);
+    case "text":
+      return type.storage ? runtime("duckText", raw) : raw;
+    case "decimal":
+    case "other":
+      return runtime("duckText", raw);
+  }
+}
+
+/** A stored list is only assumed to hold no NULL. One that does is passed on rather than lost. */
+function loose<T extends Typed>(part: T): T {
+  return { ...part, nullable: true };
+}
+
+export function decoder(type: SqlType, raw: string, column: string): string {
+  const convert = (part: SqlType, value: string): string => decoder(part, value, column);
+  const read = (part: Typed, value: string): string => convertNullable(loose(part), value, convert);
+  switch (type.kind) {
+    case "scalar":
+      return readScalar(type, raw, column);
+    case "json":
+      return readJson(type, runtime("duckJson", raw), column);
+    case "array": {
+      const entry = mapParts(type);
+      if (entry) return `${raw}.entries.map((x) => (${convertFields(entry, ({ name }) => `x.${name}`, convert)}))`;
+      return `Array.from(${raw}.items, (x) => ${read(type.element, "x")})`;
+    }
+    case "tuple":
+      return runtime("using", `${raw}.items`, `(x) => [${type.items.map((item, at) => read(item, `x[${at}]`))}]`);
+    case "struct": {
+      const member = ({ name }: { name: string }): string =>
+        type.format ? `(x.tag === ${stringLiteral(name)} ? x.value : null)` : `x.entries[${stringLiteral(name)}]`;
+      return runtime("using", raw, `(x) => (${convertFields(type.fields.map(loose), member, convert)})`);
+    }
+    default:
+      return runtime("duckUnknown", raw, column);
+  }
+}
+
+/** JSON.parse would round these before their decoder saw them. */
+function needsDigits(type: SqlType): type is ScalarType {
+  return isScalar(type, "bigint", "decimal") || (isScalar(type, "text") && isScalar(stored(type), "integer"));
+}
+
+function readJson(type: JsonType, raw: string, column: string): string {
+  if (!type.shape) return runtime("readJson", raw, column);
+  const exact = someType(type, needsDigits);
+  function leaf(part: SqlType, value: string): string {
+    if (part.kind === "json" && part.shape) return convertShape(part.shape, value, leaf);
+    if (needsDigits(part)) {
+      const digits = runtime("digits", value);
+      if (part.name === "decimal") return runtime("duckJsonDecimal", digits, String(part.format ? scaleOf(part) : 0));
+      return part.name === "bigint" ? runtime("readBigint", digits, column) : digits;
+    }
+    const parsed = exact ? runtime("plain", value, column) : value;
+    if (part.kind === "json") return part.stored ? runtime("readJson", parsed, column) : parsed;
+    if (isScalar(part, "timestamp")) return runtime(DATES[part.format!]?.read ?? "duckJsonDate", parsed, column);
+    if (isScalar(part, "bytes")) return runtime("duckJsonBytes", parsed);
+    // Beside an integer, DuckDB makes a boolean one too.
+    return isScalar(part, "boolean") ? `!!${parsed}` : parsed;
+  }
+  return convertShape(type.shape, runtime(exact ? "readExactJson" : "readJson", raw, column), leaf);
+}
+
+function scalarEncoder(type: ScalarType): string {
+  switch (type.name) {
+    case "integer":
+      return type.format === "ANY" ? "duckBindNumber" : "duckBindInteger";
+    case "bigint":
+      return "duckBindInteger";
+    case "float":
+    case "number":
+      return type.storage ? "duckBindDigits" : "duckBindNumber";
+    case "decimal":
+      return "duckBindDigits";
+    case "boolean":
+      return type.storage ? "bindValue" : "duckBindBoolean";
+    case "bytes":
+      return "duckBindBytes";
+    case "timestamp":
+      return DATES[type.format!]?.bind ?? "duckBindDate";
+    case "text":
+    case "other":
+      return "duckBindText";
+  }
+}
+
+function isNested(type: SqlType): boolean {
+  return type.kind === "array" || type.kind === "struct" || type.kind === "tuple";
+}
+
+function isJson(type: SqlType): boolean {
+  return type.kind === "json" && !type.storage;
+}
+
+/** Gives JSON text, or null. */
+function partEncoder({ type }: Typed): string {
+  const encode = encoder({ type, nullable: true });
+  return isNested(type) || isJson(type) ? encode : runtime("duckItem", encode);
+}
+
+function valueEncoder(type: SqlType): string {
+  switch (type.kind) {
+    case "scalar":
+      return runtime(scalarEncoder(type));
+    case "json":
+      return runtime("bindJson");
+    case "array": {
+      const entry = mapParts(type);
+      if (entry) return runtime("duckMap", ...entry.map(partEncoder));
+      return runtime("duckList", partEncoder(type.element));
+    }
+    case "tuple":
+      return runtime("duckTuple", ...type.items.map(partEncoder));
+    case "struct": {
+      const members = type.fields.map((field) => `[${stringLiteral(field.name)}, ${partEncoder(field)}]`);
+      return runtime(type.format ? "duckUnion" : "duckStruct", ...members);
+    }
+    default:
+      return runtime("duckBindValue");
+  }
+}
+
+function encoder({ type, nullable }: Typed): string {
+  // Where SQL's NULL is not allowed, a null document is JSON's.
+  return type.kind === "json" && !nullable ? valueEncoder(type) : runtime("orNull", valueEncoder(type));
+}
+
+type Wrap = readonly [before: string, after: string];
+
+function casts(...names: string[]): Wrap {
+  const steps = [...new Set(names)];
+  return ["CAST(".repeat(steps.length), steps.map((name) => ` AS ${name})`).join("")];
+}
+
+/** DuckDB cannot read these from JSON, but can from text. */
+function asCarried(type: SqlType, isKey: boolean): string | undefined {
+  return (isKey && isNested(type)) || /^(BIT|BIGNUM)$/.test(sqlName(type)) ? "VARCHAR" : undefined;
+}
+
+/** With room for more digits, so that a value is not rounded until it equals another. */
+function asCompared(type: SqlType): string | undefined {
+  const [, width, scale] = /^DECIMAL\((\d+),(\d+)\)$/.exec(sqlName(type)) ?? [];
+  return width && `DECIMAL(38,${Number(scale) + Math.floor((38 - Number(width)) / 2)})`;
+}
+
+/** DuckDB plans a statement for the values that it is given, so a cast is what keeps its types as they were checked. */
+function wrapOf(given: SqlType, untyped: boolean): Wrap {
+  if (isNested(given)) return casts("JSON", sqlName(given, asCarried), sqlName(given));
+  if (isJson(given)) return casts("JSON");
+  const type = stored(given);
+  if (type.kind !== "scalar") return ["", ""];
+  if (type.name === "decimal") return ["/*decimal*/", ""];
+  if (type.format === "GEOMETRY") return ["ST_GeomFromWKB(", ")"];
+  // These act as their literals would.
+  const isLiteral =
+    isScalar(type, "boolean", "bytes") ||
+    (type.name === "text" ? !untyped : isScalar(type, "integer", "bigint") && !isScalar(given, "text"));
+  return isLiteral ? ["", ""] : casts(sqlName(type));
+}
+
+export function binding(param: Typed, { list, untyped = false }: Placeholder): Binding {
+  const { type } = param;
+  if (!list || type.kind !== "array") {
+    const [before, after] = wrapOf(type, untyped);
+    return { encoder: encoder(param), before, after };
+  }
+  const [before, after] = casts(
+    "JSON",
+    sqlName(type, (part, isKey) => asCarried(part, isKey) ?? asCompared(part)),
+    sqlName(type, asCompared),
+  );
+  const depth = type.element.type.kind === "tuple" ? ", max_depth := 2" : "";
+  return { encoder: valueEncoder(type), before: `SELECT unnest(${before}`, after: `${after}${depth})` };
+}

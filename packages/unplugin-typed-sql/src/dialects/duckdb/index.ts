@@ -1,0 +1,23 @@
+import { dirname } from "node:path";
+import type { Dialect } from "../dialect.ts";
+import { binding, decoder } from "./codecs.ts";
+import { readFileSchema } from "./database-file.ts";
+import { openEngine, RULES } from "./engine.ts";
+import { LEXICON, quote } from "./tokens.ts";
+import { chooseType } from "./types.ts";
+
+export const dialect: Dialect = {
+  name: "duckdb",
+  lexicon: LEXICON,
+  rules: RULES,
+  numbered: true,
+  quote,
+  open: openEngine,
+  fingerprint: async (path) => (await readFileSchema(path, dirname(path))).join(";"),
+  choose: chooseType,
+  decoder,
+  // The driver never rounds an integer.
+  needsExactIntegers: () => false,
+  binding,
+  noRows: (column) => `(${column}) SELECT NULL WHERE false`,
+};

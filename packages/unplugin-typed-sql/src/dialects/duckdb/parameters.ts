@@ -1,0 +1,166 @@
+// At a parameter whose type it cannot tell, as in `pages + $1`, DuckDB stops checking and gives no columns.
+// Such a statement is prepared again with types pinned on its parameters, until the engine accepts a set of them.
+import type { Edit } from "../../model/span.ts";
+import { FLOAT, INTEGER, isScalar, type SqlType, TEXT, UNKNOWN } from "../../model/sql-type.ts";
+import type { Rejection } from "../dialect.ts";
+import type { Token } from "../lex.ts";
+import type { Attempt, Prepare, Prepared } from "./prepare.ts";
+import { ANY_NUMBER, BOOLEAN, DATE, INTERVAL, listOf, sqlName, TIMESTAMP } from "./types.ts";
+
+/** By the parameter's number. One that is unset is left for the engine to type. */
+type Pins = readonly (SqlType | undefined)[];
+
+export interface Settled {
+  /** Unset where they depend on a value, as with `read_csv($1)`. */
+  readonly columns: Prepared["columns"];
+  readonly params: readonly (SqlType | null)[];
+  readonly untyped?: readonly number[];
+}
+
+const CANDIDATES: readonly SqlType[] = [
+  TEXT,
+  INTEGER,
+  FLOAT,
+  INTERVAL,
+  TIMESTAMP,
+  DATE,
+  BOOLEAN,
+  ...[TEXT, INTEGER, FLOAT].map((type) => listOf(type, false)),
+];
+
+/** Some functions need their argument's value, as strftime does its format. */
+const SAMPLES: readonly (readonly [RegExp, string])[] = [
+  [/\[\]$/, "[]"],
+  [/^VARCHAR$/, "'day'"],
+  [/^(TIMESTAMP|DATE)/, "'2000-01-01'"],
+  [/^(\w*INT\w*|DOUBLE|FLOAT|DECIMAL.*|BOOLEAN|JSON)$/, "'1'"],
+];
+
+const MAX_ATTEMPTS = 300;
+
+function numberOf(placeholder: Token): number {
+  return Number(placeholder.text.slice(1)) - 1;
+}
+
+function isResolved(attempt: Attempt): attempt is Prepared {
+  return !attempt.rejection && !!attempt.columns;
+}
+
+/** INTEGER, as a small number's literal is: not every function takes a BIGINT. */
+function pinName(type: SqlType): string {
+  return isScalar(type, "integer") ? "INTEGER" : sqlName(type);
+}
+
+class Search {
+  private attempts = 0;
+  /** A rejection that no choice of types would mend. */
+  definite: Rejection | undefined;
+  /** The engine took the types, and only failed on a value that was made up. */
+  plausible: Pins | undefined;
+  private readonly prepare: Prepare;
+  private readonly placeholders: readonly Token[];
+
+  constructor(prepare: Prepare, placeholders: readonly Token[]) {
+    this.prepare = prepare;
+    this.placeholders = placeholders;
+  }
+
+  private async run(pins: Pins, sampled: boolean): Promise<Attempt> {
+    const kept: number[] = [];
+    const edits = this.placeholders.map((placeholder): Edit => {
+      const number = numberOf(placeholder);
+      const name = pins[number] && pinName(pins[number]);
+      const sample = sampled && name ? SAMPLES.find(([pattern]) => pattern.test(name))?.[1] : undefined;
+      if (!sample && !kept.includes(number)) kept.push(number);
+      const value = sample ?? `$${kept.indexOf(number) + 1}`;
+      return { start: placeholder.start, end: placeholder.end, text: name ? `CAST(${value} AS ${name})` : value };
+    });
+    const attempt = await this.prepare(edits);
+    if (attempt.rejection) return attempt;
+    return { ...attempt, params: pins.map((pin, number) => pin ?? attempt.params[kept.indexOf(number)]) };
+  }
+
+  async attempt(pins: Pins): Promise<Attempt> {
+    const attempt = await this.run(pins, false);
+    if (attempt.rejection || attempt.columns) return attempt;
+    const sampled = await this.run(pins, true);
+    if (!/^(No function matches|Could not choose|Cannot (mix|compare))/.test(sampled.rejection?.message ?? ""))
+      this.plausible ??= pins;
+    return sampled;
+  }
+
+  /** Changes the pins nearest to the engine's complaint, for as long as that moves the complaint elsewhere. */
+  async repair(pins: Pins, seen: readonly unknown[] = []): Promise<Pins | undefined> {
+    if (this.definite || this.attempts++ > MAX_ATTEMPTS) return undefined;
+    const attempt = await this.attempt(pins);
+    const { rejection } = attempt;
+    if (!rejection) return attempt.columns && pins;
+    if (rejection.code !== "invalid-sql" && rejection.code !== "syntax") this.definite = rejection;
+    const place = rejection.at?.start ?? rejection.message.slice(0, 20);
+    if (rejection.code !== "invalid-sql" || seen.includes(place)) return undefined;
+
+    const distance = ({ start }: Token): number => Math.abs(start - (rejection.at?.start ?? start));
+    const nearest = [...new Set(this.placeholders.toSorted((a, b) => distance(a) - distance(b)).map(numberOf))];
+    const groups = [...nearest.slice(0, 4).map((number) => [number]), ...[2, 3].map((size) => nearest.slice(0, size))];
+    for (const group of [...groups, ...nearest.slice(4).map((number) => [number])]) {
+      for (const candidate of CANDIDATES) {
+        const changed = pins.map((pin, number) => (group.includes(number) ? candidate : pin));
+        const found = await this.repair(changed, [...seen, place]);
+        if (found) return found;
+      }
+    }
+    return undefined;
+  }
+}
+
+/** Takes off each pin that the engine can do without, since its own type is the better one. */
+async function loosen(search: Search, pinned: Pins): Promise<[Pins, Prepared]> {
+  let pins = pinned;
+  let best = (await search.attempt(pins)) as Prepared;
+  for (const number of pins.keys()) {
+    const fewer = pins.with(number, undefined);
+    const attempt = await search.attempt(fewer);
+    if (isResolved(attempt) && attempt.params.every(Boolean)) [pins, best] = [fewer, attempt];
+  }
+  return [pins, best];
+}
+
+function pinnedParam(type: SqlType): SqlType {
+  return isScalar(type, "integer") ? ANY_NUMBER : type;
+}
+
+/** `guesses` has an entry for each parameter: the type that the engine or inference gave it, if any. */
+export async function settleParameters(
+  prepare: Prepare,
+  placeholders: readonly Token[],
+  guesses: Pins,
+): Promise<Settled | { readonly rejection: Rejection }> {
+  const search = new Search(prepare, placeholders);
+  const start = guesses.map((guess) => guess ?? TEXT);
+  const found = await search.repair(start);
+  if (!found) {
+    if (search.definite) return { rejection: search.definite };
+    if (search.plausible) return { columns: undefined, params: search.plausible.map(pinnedParam) };
+    const { rejection } = await search.attempt(start);
+    // Some places take a parameter but no cast, as COPY's path does.
+    if (!rejection || rejection.code === "syntax") return { columns: undefined, params: guesses.map(() => null) };
+    return { rejection };
+  }
+
+  const [pins, best] = await loosen(search, found);
+  const params: (SqlType | null)[] = best.params.map((type, number) => (pins[number] ? pinnedParam(type!) : type!));
+  let columns = best.columns!;
+  // A parameter that may as well be a number as text takes any value, and a column that follows it is unknown.
+  const free = [...pins.keys()].filter((number) => pins[number] === TEXT && !guesses[number]);
+  for (const group of [...free.map((number) => [number]), ...(free.length > 1 ? [free] : [])]) {
+    const other = await search.attempt(pins.map((pin, number) => (group.includes(number) ? INTEGER : pin)));
+    if (!isResolved(other)) continue;
+    for (const number of group) params[number] = null;
+    columns = columns.map((column, index) =>
+      JSON.stringify(other.columns![index]?.type) === JSON.stringify(best.columns![index]!.type)
+        ? column
+        : { ...column, type: UNKNOWN },
+    );
+  }
+  return { columns, params, untyped: [...pins.keys()].filter((number) => pins[number]) };
+}
