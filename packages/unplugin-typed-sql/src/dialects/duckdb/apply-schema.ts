@@ -12,7 +12,10 @@ export function statementsIn(text: string): Token[][] {
 /** The kind of object that a CREATE or DROP names. */
 function objectOf(tokens: readonly Token[]): string | undefined {
   const modifiers = ["OR", "REPLACE", "TEMP", "TEMPORARY", "PERSISTENT", "UNIQUE", "RECURSIVE"];
-  return tokens.slice(1).find((token) => !isWord(token, ...modifiers))?.text.toUpperCase();
+  return tokens
+    .slice(1)
+    .find((token) => !isWord(token, ...modifiers))
+    ?.text.toUpperCase();
 }
 
 /** An enum made from a query, and a PIVOT, get their shape from rows. */
@@ -77,7 +80,7 @@ export interface Copied {
 export async function applyStatements(db: Connection, statements: readonly string[], path: string): Promise<Copied> {
   const applied: string[] = [];
   let skipped = new Map(statements.map((statement) => [statement, ""]));
-  for (let before = -1; before < applied.length; ) {
+  for (let before = -1; before < applied.length;) {
     before = applied.length;
     const pending = [...skipped.keys()];
     skipped = new Map();

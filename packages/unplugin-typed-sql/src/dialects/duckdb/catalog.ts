@@ -116,7 +116,9 @@ async function shadowingMacros(db: Connection): Promise<Record<string, FunctionR
     "SELECT DISTINCT lower(function_name) AS name FROM duckdb_functions() WHERE NOT internal ORDER BY name",
   );
   const rule: FunctionRule = { returns: UNKNOWN, nulls: "sometimes", volatile: true, set: true };
-  return Object.fromEntries(macros.filter(({ name }) => Object.hasOwn(FUNCTIONS, name)).map(({ name }) => [name, rule]));
+  return Object.fromEntries(
+    macros.filter(({ name }) => Object.hasOwn(FUNCTIONS, name)).map(({ name }) => [name, rule]),
+  );
 }
 
 /** `main` is the database that names mean by default. */

@@ -67,7 +67,7 @@ export function decoder(type: SqlType, raw: string, column: string): string {
 }
 
 /** JSON.parse would round these before their decoder saw them. */
-function needsDigits(type: SqlType): type is ScalarType {
+function needsDigits(type: SqlType): boolean {
   return isScalar(type, "bigint", "decimal") || (isScalar(type, "text") && isScalar(stored(type), "integer"));
 }
 
@@ -76,7 +76,7 @@ function readJson(type: JsonType, raw: string, column: string): string {
   const exact = someType(type, needsDigits);
   function leaf(part: SqlType, value: string): string {
     if (part.kind === "json" && part.shape) return convertShape(part.shape, value, leaf);
-    if (needsDigits(part)) {
+    if (part.kind === "scalar" && needsDigits(part)) {
       const digits = runtime("digits", value);
       if (part.name === "decimal") return runtime("duckJsonDecimal", digits, String(part.format ? scaleOf(part) : 0));
       return part.name === "bigint" ? runtime("readBigint", digits, column) : digits;

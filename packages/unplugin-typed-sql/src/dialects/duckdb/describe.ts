@@ -42,7 +42,8 @@ async function checkSyntax(db: Connection, text: string): Promise<Verdict> {
 
 export async function describe(db: Connection, text: string, schema: Schema): Promise<Verdict> {
   const tokens = codeTokens(text, LEXICON);
-  if (!tokens.length) return { rejection: { code: "syntax", message: "this query has no SQL", hint: "write a statement" } };
+  if (!tokens.length)
+    return { rejection: { code: "syntax", message: "this query has no SQL", hint: "write a statement" } };
   // Preparing EXPORT DATABASE makes its folder.
   if (tokens.some((token, index) => isWord(token, "EXPORT") && isWord(tokens[index + 1], "DATABASE")))
     return checkSyntax(db, text);
@@ -61,7 +62,8 @@ export async function describe(db: Connection, text: string, schema: Schema): Pr
     if ("rejection" in outcome) return outcome;
     settled = outcome;
   }
-  const hasRows = WITH_ROWS.has(first.statementType) || (writeKeyword(tokens) !== undefined && !!cutAt(tokens, "RETURNING")[1]);
+  const hasRows =
+    WITH_ROWS.has(first.statementType) || (writeKeyword(tokens) !== undefined && !!cutAt(tokens, "RETURNING")[1]);
   return {
     ...settled,
     columns: hasRows ? withPivotedColumns(settled.columns ?? ANY_COLUMNS) : [],

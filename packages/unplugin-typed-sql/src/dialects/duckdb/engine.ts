@@ -72,7 +72,11 @@ export async function openConfigured(driver: Driver, settings: DatabaseSettings)
   try {
     await scratch.db.run(`SET errors_as_json = true; SET file_search_path = ${quoteText(settings.base)}`);
     for (const name of settings.extensions ?? [])
-      await configure(scratch.db, `LOAD ${quoteText(/^\w+$/.test(name) ? name : resolve(settings.base, name))}`, "extensions");
+      await configure(
+        scratch.db,
+        `LOAD ${quoteText(/^\w+$/.test(name) ? name : resolve(settings.base, name))}`,
+        "extensions",
+      );
     for (const macro of standIns(settings)) await configure(scratch.db, macro, "functions");
     return scratch;
   } catch (error) {

@@ -91,7 +91,7 @@ export class Excerpt {
     const { tokens } = this;
     let [depth, lowest] = [0, 0];
     for (let index = first; index <= last; index++) lowest = Math.min(lowest, (depth += nesting(tokens[index]!)));
-    for (let open = depth - lowest; open > 0 && last + 1 < tokens.length; ) open += nesting(tokens[++last]!);
+    for (let open = depth - lowest; open > 0 && last + 1 < tokens.length;) open += nesting(tokens[++last]!);
     while (lowest < 0 && first > 0) lowest += nesting(tokens[--first]!);
     return [first, last];
   }

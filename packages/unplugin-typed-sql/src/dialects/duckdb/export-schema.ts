@@ -8,7 +8,8 @@ import { quoteText } from "./tokens.ts";
 
 /** A process that writes to a DuckDB file shuts out all readers, so then a copy is read. */
 async function attach(db: Connection, path: string, folder: string): Promise<void> {
-  const open = (file: string): Promise<unknown> => db.run(`ATTACH ${quoteText(file)} AS source (TYPE duckdb, READ_ONLY)`);
+  const open = (file: string): Promise<unknown> =>
+    db.run(`ATTACH ${quoteText(file)} AS source (TYPE duckdb, READ_ONLY)`);
   try {
     await open(path);
   } catch (error) {

@@ -55,7 +55,11 @@ const SYNTAX: FunctionTable = {
   "item at": { returns: (args) => subscript(args).type, nulls: (args) => subscript(args).nullable },
   // All of a list, with no assumption about its elements.
   "slice of": strict((args) =>
-    isScalar(args[0]!.type, "text") ? TEXT : args[0]!.type.kind === "array" ? listOf(elementOf(args).type, true) : UNKNOWN,
+    isScalar(args[0]!.type, "text")
+      ? TEXT
+      : args[0]!.type.kind === "array"
+        ? listOf(elementOf(args).type, true)
+        : UNKNOWN,
   ),
 };
 
@@ -84,7 +88,10 @@ const SCALARS: readonly Entry[] = [
   ["isnan isinf isfinite", strict(BOOLEAN)],
 
   ["||", strict(concatenated, OF_TEXT)],
-  ["concat", { returns: concatenated, nulls: (args) => concatenated(args).kind === "unknown" && anyNullable(args), ...OF_TEXT }],
+  [
+    "concat",
+    { returns: concatenated, nulls: (args) => concatenated(args).kind === "unknown" && anyNullable(args), ...OF_TEXT },
+  ],
   ["concat_ws", { returns: TEXT, nulls: ([separator]) => separator?.nullable ?? true, ...OF_TEXT }],
   [
     "lower upper lcase ucase trim ltrim rtrim replace translate reverse strip_accents nfc_normalize regexp_replace regexp_escape md5 sha1 sha256 url_encode url_decode",
@@ -96,7 +103,10 @@ const SCALARS: readonly Entry[] = [
   ["encode unhex from_hex from_base64", strict(BYTES, OF_TEXT)],
   ["repeat regexp_extract", strict(UNKNOWN)],
   ["split_part", strict(TEXT, { args: [TEXT, TEXT, INTEGER], strict: false })],
-  ["string_split str_split split string_to_array string_split_regex regexp_split_to_array", strict(listOf(TEXT, false), { ...OF_TEXT, strict: false })],
+  [
+    "string_split str_split split string_to_array string_split_regex regexp_split_to_array",
+    strict(listOf(TEXT, false), { ...OF_TEXT, strict: false }),
+  ],
   [
     "length len char_length character_length strlen bit_length octet_length array_length cardinality ascii unicode instr strpos position levenshtein damerau_levenshtein",
     strict(INTEGER),
@@ -142,9 +152,12 @@ const SCALARS: readonly Entry[] = [
 
 const mapPart = (index: 0 | 1): FunctionRule =>
   strict(([map]) => ({ kind: "array", element: (map && mapParts(map.type)?.[index]) ?? ANYTHING }));
-const numbers = (args: Args): ReturnType<typeof arithmetic> => (isScalar(arithmetic(args), "integer") ? INTEGER : UNKNOWN);
+const numbers = (args: Args): ReturnType<typeof arithmetic> =>
+  isScalar(arithmetic(args), "integer") ? INTEGER : UNKNOWN;
 const series = (name: string): FunctionRule =>
-  strict((args) => listOf(numbers(args), false), { columns: (args) => [{ name, type: numbers(args), nullable: false }] });
+  strict((args) => listOf(numbers(args), false), {
+    columns: (args) => [{ name, type: numbers(args), nullable: false }],
+  });
 
 const NESTED: readonly Entry[] = [
   [
@@ -159,15 +172,15 @@ const NESTED: readonly Entry[] = [
   ["range", series("range")],
   ["generate_series", series("generate_series")],
   ["contains list_contains array_contains list_has array_has", strict(BOOLEAN)],
-  ["list_sort array_sort list_reverse_sort list_filter array_filter filter", { returns: sublist, nulls: ([list]) => list?.nullable ?? true }],
+  [
+    "list_sort array_sort list_reverse_sort list_filter array_filter filter",
+    { returns: sublist, nulls: ([list]) => list?.nullable ?? true },
+  ],
   ["list_transform array_transform list_apply apply", { returns: UNKNOWN, nulls: ([list]) => list?.nullable ?? true }],
   ["list_distinct array_distinct", strict((args) => listOf(elementOf(args).type, false))],
   ["list_extract list_element array_extract", sometimes((args) => elementOf(args).type)],
   ["struct_extract", { returns: (args) => fieldOf(args).type, nulls: (args) => fieldOf(args).nullable }],
-  [
-    "map",
-    strict(([keys, values]) => mapOf(elementOf(keys ? [keys] : []).type, elementOf(values ? [values] : []))),
-  ],
+  ["map", strict(([keys, values]) => mapOf(elementOf(keys ? [keys] : []).type, elementOf(values ? [values] : [])))],
   ["map_from_entries", strict(mapOf(UNKNOWN, ANYTHING))],
   ["map_keys", mapPart(0)],
   ["map_values", mapPart(1)],
@@ -200,7 +213,13 @@ const OVER_ROWS: readonly Entry[] = [
   ["bool_and bool_or", strict(BOOLEAN, AGGREGATE)],
   ["string_agg group_concat listagg", strict(TEXT, { ...AGGREGATE, ...OF_TEXT })],
   ["list array_agg", gathers(([value = ANYTHING]) => listOf(value.type, value.nullable))],
-  ["histogram", strict(([value = ANYTHING]) => mapOf(value.type, { type: INTEGER, nullable: false }), { ...AGGREGATE, arity: [1, 1] })],
+  [
+    "histogram",
+    strict(([value = ANYTHING]) => mapOf(value.type, { type: INTEGER, nullable: false }), {
+      ...AGGREGATE,
+      arity: [1, 1],
+    }),
+  ],
   ["json_group_array", gathers(JSON_OF.array)],
   ["json_group_object", gathers(JSON_OF.record)],
 
@@ -211,7 +230,12 @@ const OVER_ROWS: readonly Entry[] = [
   ["nth_value", sometimes(firstType, { ...WINDOW, args: ["any", INTEGER] })],
   [
     "lag lead",
-    { ...WINDOW, args: ["same", INTEGER, "same"], returns: "same", nulls: (args) => args.length < 3 || anyNullable(args) },
+    {
+      ...WINDOW,
+      args: ["same", INTEGER, "same"],
+      returns: "same",
+      nulls: (args) => args.length < 3 || anyNullable(args),
+    },
   ],
 ];
 

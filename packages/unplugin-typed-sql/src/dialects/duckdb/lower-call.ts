@@ -30,7 +30,9 @@ export function lowerCall(node: ExprNode, excerpt: Excerpt): Call {
   if (ORDERED_SET.test(name) && args.length < (name === "mode" ? 1 : 2)) args.unshift(...orderBy);
   // A parameter beside a column of 1 or 2 may be any number.
   if (ARITHMETIC.test(name) && args.some((arg) => arg.kind === "param"))
-    args = args.map((arg) => (arg.kind === "param" || arg.kind === "literal" ? arg : call("as operand", arg.at, [arg])));
+    args = args.map((arg) =>
+      arg.kind === "param" || arg.kind === "literal" ? arg : call("as operand", arg.at, [arg]),
+    );
   return {
     ...call(name, at, args),
     distinct: node.distinct,

@@ -15,7 +15,12 @@ function queryOf(body: QueryBody): Query {
 /** A query whose columns are not followed, though what it reads is. */
 export function hidden(...queries: Query[]): Select {
   const operands = queries.map((query): Expr => ({ kind: "exists", at: { start: 0, end: 0 }, query }));
-  return { kind: "select", columns: [{ kind: "opaque", operands: [] }], from: { kind: "opaque", operands }, groupBy: [] };
+  return {
+    kind: "select",
+    columns: [{ kind: "opaque", operands: [] }],
+    from: { kind: "opaque", operands },
+    groupBy: [],
+  };
 }
 
 function lowerJoin(node: FromNode, excerpt: Excerpt): From {

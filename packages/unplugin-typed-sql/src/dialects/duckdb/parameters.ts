@@ -140,7 +140,7 @@ export async function settleParameters(
   const found = await search.repair(start);
   if (!found) {
     if (search.definite) return { rejection: search.definite };
-    if (search.plausible) return { columns: undefined, params: search.plausible.map(pinnedParam) };
+    if (search.plausible) return { columns: undefined, params: search.plausible.map((pin) => pinnedParam(pin!)) };
     const { rejection } = await search.attempt(start);
     // Some places take a parameter but no cast, as COPY's path does.
     if (!rejection || rejection.code === "syntax") return { columns: undefined, params: guesses.map(() => null) };

@@ -52,7 +52,8 @@ function tableAt(tokens: Tokens, bareAlias: boolean): [TableRef, Tokens] {
 /** The names in the brackets that start `tokens`, unless those hold a query, and what follows them. */
 function columnListAt(tokens: Tokens): [Name[] | undefined, Tokens] {
   const close = tokens[0]?.text === "(" ? closerOf(tokens, 0) : -1;
-  const isList = close > 0 && close < tokens.length - 1 && listItems(tokens.slice(1, close)).every((item) => item.length === 1);
+  const isList =
+    close > 0 && close < tokens.length - 1 && listItems(tokens.slice(1, close)).every((item) => item.length === 1);
   return isList ? [namesIn(tokens.slice(0, close)), tokens.slice(close + 1)] : [undefined, tokens];
 }
 
@@ -190,7 +191,8 @@ export function parse(text: string): Statement | undefined {
   const tokens = codeTokens(text, LEXICON).filter((token) => token.text !== ";");
   const clauses = new Clauses(text);
   const verb = writeKeyword(tokens);
-  const isQuery = tokens[0]?.text === "(" || isWord(tokens[0], "SELECT", "WITH", "FROM", "VALUES", "TABLE", "PIVOT", "UNPIVOT");
+  const isQuery =
+    tokens[0]?.text === "(" || isWord(tokens[0], "SELECT", "WITH", "FROM", "VALUES", "TABLE", "PIVOT", "UNPIVOT");
   try {
     if (verb !== undefined) return clauses.write(tokens.slice(0, verb), tokens.slice(verb));
     return isQuery ? clauses.query(tokens) : { kind: "other" };

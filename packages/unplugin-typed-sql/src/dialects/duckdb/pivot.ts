@@ -47,5 +47,8 @@ export function withPivotedColumns(columns: Description["columns"]): Description
   const [first, ...others] = columns.filter(({ name }) => name.includes(MARK));
   if (!first) return columns;
   const alike = others.every(({ type }) => JSON.stringify(type) === JSON.stringify(first.type));
-  return [...columns.filter(({ name }) => !name.includes(MARK)), { name: "*", type: alike ? first.type : UNKNOWN, rest: true }];
+  return [
+    ...columns.filter(({ name }) => !name.includes(MARK)),
+    { name: "*", type: alike ? first.type : UNKNOWN, rest: true },
+  ];
 }

@@ -175,7 +175,10 @@ export function chooseType(given: SqlType, storage: ColumnStorage): SqlType | un
   const type = given.kind === "json" && !given.storage ? given : stored(given);
   if (type.kind !== "scalar") return undefined;
   if (reads.includes(type.name) || reads.includes(type.format!))
-    return { ...(gives as ScalarType), storage: scalar(type.name, { format: type.format, typescript: type.typescript }) };
+    return {
+      ...(gives as ScalarType),
+      storage: scalar(type.name, { format: type.format, typescript: type.typescript }),
+    };
   const same =
     storage === "string"
       ? isScalar(type, "text", "decimal", "other")

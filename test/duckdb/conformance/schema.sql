@@ -1,0 +1,34 @@
+CREATE TABLE owner (
+  id INTEGER PRIMARY KEY,
+  name TEXT NOT NULL UNIQUE
+);
+
+CREATE TABLE item (
+  id INTEGER PRIMARY KEY,
+  name TEXT NOT NULL UNIQUE,
+  owner_id INTEGER REFERENCES owner (id),
+  quantity INTEGER NOT NULL DEFAULT 7 CHECK (quantity >= 0),
+  note TEXT DEFAULT 'none'
+);
+
+-- The database makes the ids.
+CREATE SEQUENCE ticket_ids;
+CREATE TABLE ticket (
+  id INTEGER PRIMARY KEY DEFAULT nextval('ticket_ids'),
+  title TEXT NOT NULL
+);
+
+CREATE TABLE sample (
+  id INTEGER PRIMARY KEY,
+  whole BIGINT,
+  big BIGINT,
+  ratio DOUBLE,
+  price DECIMAL(10, 2),
+  flag BOOLEAN,
+  label TEXT,
+  mood TEXT CHECK (mood IN ('calm', 'cross')),
+  payload BLOB,
+  born DATE,
+  moment TIMESTAMP,
+  doc JSON
+);

@@ -1,0 +1,1 @@
+export default { dialect: "duckdb", schema: "schema.sql", columns: { "sample.big": "bigint" } };
