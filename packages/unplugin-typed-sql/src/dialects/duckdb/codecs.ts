@@ -164,7 +164,7 @@ function casts(...names: string[]): Wrap {
 
 /** DuckDB cannot read these from JSON, but can from text. */
 function asCarried(type: SqlType, isKey: boolean): string | undefined {
-  return (isKey && isNested(type)) || /^(BIT|BIGNUM)$/.test(sqlName(type)) ? "VARCHAR" : undefined;
+  return (isKey && isNested(type)) || /^(BIT|BIGNUM|BLOB)$/.test(sqlName(type)) ? "VARCHAR" : undefined;
 }
 
 /** With room for more digits, so that a value is not rounded until it equals another. */

@@ -169,6 +169,7 @@ const NESTED: readonly Entry[] = [
       columns: (args) => (args[0]?.type.kind === "array" ? [{ ...elementOf(args), name: "unnest" }] : undefined),
     },
   ],
+  ["read_csv read_csv_auto read_json read_json_auto read_parquet read_text", sometimes(UNKNOWN, OF_TEXT)],
   ["range", series("range")],
   ["generate_series", series("generate_series")],
   ["contains list_contains array_contains list_has array_has", strict(BOOLEAN)],
