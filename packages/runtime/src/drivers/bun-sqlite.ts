@@ -95,7 +95,14 @@ export function connect<C extends Client>(client: C, options?: ConnectOptions): 
         const trimmed = trimScript(script);
         if (trimmed) client.run(trimmed);
       },
-      inTransaction: () => client.inTransaction,
+      inTransaction() {
+        try {
+          return client.inTransaction;
+        } catch {
+          // The database is closed, which the next statement reports.
+          return false;
+        }
+      },
       classify,
     },
     options,

@@ -20,6 +20,7 @@ interface Prepared {
 
 /** The part of node:sqlite's `DatabaseSync` that is used. */
 interface Client {
+  readonly isOpen: boolean;
   readonly isTransaction: boolean;
   prepare(text: string): unknown;
   exec(script: string): void;
@@ -33,6 +34,7 @@ interface Entry {
 
 const classify: Classify = (error) => {
   const { message = "", code, errcode } = Object(error) as { message?: string; code?: string; errcode?: number };
+  if (message === "statement has been finalized") return ["connection", "the database is closed"];
   return code === "ERR_OUT_OF_RANGE"
     ? ["unsafe-integer", "a column is past 2^53; choose bigint for it"]
     : classifyResultCode(message, errcode);
@@ -85,7 +87,7 @@ export function connect<C extends Client>(client: C, options?: ConnectOptions): 
           .prepared.columns()
           .map((column) => column.name),
       exec: (script) => client.exec(script),
-      inTransaction: () => client.isTransaction,
+      inTransaction: () => client.isOpen && client.isTransaction,
       classify,
     },
     options,
