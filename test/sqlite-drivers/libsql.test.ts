@@ -50,17 +50,34 @@ test("a transaction takes the write lock at once, unless it is deferred", async 
   db.client.close();
 });
 
+test.each([
+  ["a write", (db) => db.run(add(1))],
+  ["a write with RETURNING", (db) => db.all(sql.unchecked`INSERT INTO t VALUES (1) RETURNING n`)],
+  ["a deferred transaction", (db) => db.transaction((tx) => tx.run(add(1)), { mode: "deferred" })],
+])("after %s has met a lock, later writes are committed", async (_, write) => {
+  const url = `file:${newPath()}`;
+  const [db, other] = [connect(createClient({ url })), connect(createClient({ url }))];
+  await other.exec(TABLE);
+  await other.transaction(() => expect(write(db)).rejects.toMatchObject({ code: "busy" }));
+  await db.run(add(2));
+  expect(await other.value(count)).toBe(1);
+  for (const { client } of [db, other]) client.close();
+});
+
+test("a lock on an attached file does not cost an in-memory database its rows", async () => {
+  const path = newPath();
+  const [db, other] = [connect(createClient({ url: ":memory:" })), connect(createClient({ url: `file:${path}` }))];
+  await other.exec(TABLE);
+  await db.exec(`${TABLE}; INSERT INTO t VALUES (1); ATTACH '${path}' AS disk`);
+  await other.transaction(() => expect(db.exec("DELETE FROM disk.t")).rejects.toMatchObject({ code: "busy" }));
+  expect(await db.value(count)).toBe(1);
+  for (const { client } of [db, other]) client.close();
+});
+
 describe.runIf(hasTools())("@libsql/client 0.17, whose transaction takes the connection away", () => {
   const open = (url) => connect(requireTool("libsql-client-17").createClient({ url }));
 
-  test("in memory, a script inside a transaction is refused and the database is kept", async () => {
-    const db = open(":memory:");
-    await db.exec(`${TABLE}; INSERT INTO t VALUES (1)`);
-    await expect(db.transaction((tx) => tx.exec("DELETE FROM t; SELECT 1"))).rejects.toThrow("0.18 or later");
-    expect(await db.value(count)).toBe(1);
-  });
-
-  test("on a file, it runs", async () => {
+  test("on a file, a transaction commits", async () => {
     const db = open(`file:${newPath()}`);
     await db.transaction((tx) => tx.exec(`${TABLE}; INSERT INTO t VALUES (1)`));
     expect(await db.value(count)).toBe(1);

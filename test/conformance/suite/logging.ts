@@ -104,3 +104,12 @@ check("what it throws fails no query", async (_, { connect }) => {
   same((await db.run(addItem(4, "drum"))).changes, 1);
   await fails("unique-violation", () => db.run(addItem(4, "drum")));
 });
+
+check("a promise that it rejects is not left unhandled", async (_, { connect }) => {
+  let handled = false;
+  // oxlint-disable-next-line unicorn/no-thenable -- no runtime-neutral way tells whether a real promise is handled
+  const db = connect({ onQuery: () => ({ then: (_resolve, reject) => void (handled = !!reject) }) });
+  await db.all(allItems);
+  await db.all(allItems);
+  holds(handled, "the rejection has a handler");
+});

@@ -6,7 +6,7 @@ import type { Statement } from "../descriptor.ts";
 import type { Classify } from "../error.ts";
 import { classifySqlite } from "./sqlite-errors.ts";
 import { bindable, SQLITE_LIMITS } from "./sqlite-params.ts";
-import { trimScript } from "./sqlite-text.ts";
+import { splitScript } from "./sqlite-text.ts";
 
 type Fields = Record<string, unknown>;
 
@@ -91,10 +91,8 @@ export function connect<C extends Client>(client: C, options?: ConnectOptions): 
       },
       run: (statement) => cached(statement).prepared.run(statement.params.map(bindable)),
       columnNames: (statement) => cached(statement).prepared.columnNames,
-      exec(script) {
-        const trimmed = trimScript(script);
-        if (trimmed) client.run(trimmed);
-      },
+      // Given several statements at once, Bun 1.3 goes on past one that fails, and reports nothing.
+      exec: (script) => splitScript(script).forEach((text) => client.run(text)),
       inTransaction() {
         try {
           return client.inTransaction;

@@ -9,6 +9,7 @@ import {
   type Client,
   closeIfEnded,
   type Executor,
+  hasFile,
   type Request,
   type ResultSet,
   type Transaction,
@@ -84,22 +85,33 @@ export function connect<C extends Client>(
 
   function acquire(): Connection<TransactionOptions> {
     let transaction: Transaction | undefined;
+    let stuck = false;
     async function attempt<T>(work: (executor: Executor) => Promise<T>): Promise<T> {
       try {
         return await work(transaction ?? client);
       } catch (error) {
         if (transaction) await closeIfEnded(transaction);
+        // A local client never resets a statement that met a lock, and later writes on its connection
+        // then seem to succeed but are not committed. Only a new connection mends that.
+        if (isLocal && classify(error)[0] === "busy")
+          stuck ||= await hasFile(transaction?.closed === false ? transaction : client).catch(() => false);
         throw error;
       }
     }
     return {
       query: (statement) => attempt((executor) => query(executor, statement)),
       exec: (script) => attempt((executor) => executor.executeMultiple(script)),
-      begin: async (settings) => void (transaction = await begin(settings?.mode === "deferred" ? "deferred" : "write")),
-      commit: () => transaction!.commit(),
+      async begin(settings) {
+        transaction = await attempt(() => begin(settings?.mode === "deferred" ? "deferred" : "write"));
+      },
+      commit: () => attempt(() => transaction!.commit()),
       rollback: () => transaction!.rollback(),
       inTransaction: () => !transaction?.closed,
-      release: () => transaction?.close(),
+      release() {
+        transaction?.close();
+        // If the file cannot be opened again, the next query says so.
+        if (stuck) Promise.resolve(client.reconnect?.()).catch(() => {});
+      },
     };
   }
 

@@ -1,5 +1,4 @@
-import { fail } from "../error.ts";
-import { codeOf, trimScript } from "./sqlite-text.ts";
+import { splitScript } from "./sqlite-text.ts";
 
 export interface ResultSet {
   readonly columns: string[];
@@ -32,6 +31,7 @@ export interface Transaction extends Executor {
 export interface Client extends Executor {
   readonly protocol: string;
   transaction(mode: Mode): Promise<Transaction>;
+  reconnect?(): unknown;
 }
 
 const run = (client: Executor, sql: string): Promise<ResultSet> => client.execute({ sql, args: [] });
@@ -42,14 +42,16 @@ const succeeds = (client: Executor, sql: string): Promise<boolean> =>
     () => false,
   );
 
+export async function hasFile(executor: Executor): Promise<boolean> {
+  return !!(await run(executor, "PRAGMA database_list")).rows[0]?.[2];
+}
+
 /**
  * Before version 0.18, `transaction()` takes the client's connection for good, and an in-memory database
  * with it. Those versions are known by keeping a savepoint from one call to the next.
  */
 async function wouldLoseDatabase(client: Client): Promise<boolean> {
-  if (client.protocol !== "file") return false;
-  const { rows } = await run(client, "PRAGMA database_list");
-  if (rows[0]?.[2]) return false;
+  if (client.protocol !== "file" || (await hasFile(client))) return false;
   await run(client, "SAVEPOINT typed_sql");
   return succeeds(client, "RELEASE typed_sql");
 }
@@ -67,10 +69,7 @@ async function beginInPlace(client: Client): Promise<Transaction> {
     },
     // The client's own would roll the transaction back.
     async executeMultiple(script: string): Promise<void> {
-      const sql = trimScript(script);
-      if (codeOf(sql).includes(";"))
-        fail("database", "in memory, a script inside a transaction needs @libsql/client 0.18 or later");
-      if (sql) await client.execute({ sql, args: [] });
+      for (const sql of splitScript(script)) await run(client, sql);
     },
     commit: async (): Promise<void> => void (await run(client, "COMMIT")),
     async rollback(): Promise<void> {

@@ -21,6 +21,22 @@ export function trimScript(script: string): string {
   return script.slice(0, codeOf(script).replaceAll(";", " ").trimEnd().length);
 }
 
+const TRIGGER = /^\s*(?:EXPLAIN\s+(?:QUERY\s+PLAN\s+)?)?CREATE\s+(?:TEMP(?:ORARY)?\s+)?TRIGGER\b/i;
+
+/** A script's statements. A trigger goes on to the first END that follows a semicolon. */
+export function splitScript(script: string): string[] {
+  const statements: string[] = [];
+  let [start, end, inTrigger] = [0, -1, false];
+  for (const code of codeOf(script).split(";")) {
+    end += code.length + 1;
+    inTrigger = inTrigger ? !/^\s*END\s*$/i.test(code) : TRIGGER.test(code);
+    if (inTrigger && end < script.length) continue;
+    if (inTrigger || code.trim()) statements.push(script.slice(start, end));
+    start = end + 1;
+  }
+  return statements;
+}
+
 /**
  * For values that a client would bind as another type. Where `replace` gives some SQL and its values,
  * those stand in for the placeholder.

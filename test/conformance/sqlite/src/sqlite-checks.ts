@@ -86,6 +86,7 @@ check("run counts changes only for a statement that makes them", async (db) => {
 check("exec takes a trigger, a closing comment and an empty script", async (db) => {
   await db.exec(`
     CREATE TRIGGER guard BEFORE UPDATE ON item BEGIN
+      SELECT CASE WHEN 1 THEN '; END;' END;
       SELECT RAISE(ABORT, 'frozen');
     END; -- the end`);
   try {
@@ -101,6 +102,16 @@ check("exec stops at the statement that fails", async (db) => {
   await fails("unique-violation", () => db.exec(script));
   same(await idsOf(db), [1, 2, 3]);
 });
+
+check(
+  "exec takes a script inside a transaction, and refuses an unfinished trigger",
+  async (db) => {
+    await db.transaction((tx) => tx.exec("DELETE FROM item WHERE id = 1;; DELETE FROM item WHERE id = 2 -- ;"));
+    await fails("database", () => db.exec("CREATE TRIGGER half AFTER DELETE ON item BEGIN SELECT 1;"));
+    same(await idsOf(db), [3]);
+  },
+  "transactions",
+);
 
 check("no read leaves a table locked", async (db) => {
   await db.exec("INSERT INTO sample (id, whole) VALUES (1, 9007199254740993), (2, 2); CREATE TABLE scratch (a)");
