@@ -1,1 +1,98 @@
-export {};
+// The server settles an expression's type again when it sees the parameters, so each reader takes any form of its value.
+import type { Decoder, Encoder } from "../descriptor.ts";
+import { badResult, badValue, readBytes, readNumber, unsafeInteger } from "./common.ts";
+import { readJson } from "./json.ts";
+import { bindTextDate, readTextDate } from "./sqlite.ts";
+
+export const readMysqlText: Decoder<string> = (raw) => {
+  if (typeof raw === "string") return raw;
+  if (ArrayBuffer.isView(raw)) return new TextDecoder("utf-8", { ignoreBOM: true }).decode(raw as Uint8Array);
+  return typeof raw === "object" ? JSON.stringify(raw) : String(raw);
+};
+
+export const readMysqlFloat: Decoder<number> = (raw, column) => {
+  const number = typeof raw === "number" ? raw : Number(ArrayBuffer.isView(raw) ? readMysqlText(raw, column) : raw);
+  return Number.isNaN(number) ? badResult(column, "a number") : number;
+};
+
+/** A FLOAT that was written as 1.1 arrives as 1.100000023841858. */
+export const readMysqlSingle: Decoder<number> = (raw, column) => {
+  const number = readMysqlFloat(raw, column);
+  for (let digits = 6; digits <= 9; digits++) {
+    const shorter = Number(number.toPrecision(digits));
+    if (Math.fround(shorter) === number) return shorter;
+  }
+  return number;
+};
+
+export const readMysqlInteger: Decoder<number> = (raw, column) => {
+  const number = typeof raw === "bigint" ? readNumber(raw, column) : readMysqlFloat(raw, column);
+  return Math.abs(number) < 2 ** 53 ? number : unsafeInteger(column);
+};
+
+/** A BIT(1) is the byte 0 or 1, but once MariaDB has computed with it, the character "0" or "1". */
+export const readMysqlBoolean: Decoder<boolean> = (raw, column) =>
+  ArrayBuffer.isView(raw)
+    ? readBytes(raw, column).some((byte) => byte !== 0 && byte !== 48)
+    : readMysqlFloat(raw, column) !== 0;
+
+export const readMysqlBytes: Decoder<Uint8Array> = (raw, column) =>
+  typeof raw === "object" ? readBytes(raw, column) : new TextEncoder().encode(String(raw));
+
+export const readMysqlTimestamp: Decoder<Date> = (raw, column) => {
+  const text = readMysqlText(raw, column);
+  return /^\d{4}-(00|\d\d-00)/.test(text)
+    ? badResult(column, 'a Date: it has a zero date; choose "string" for it')
+    : readTextDate(text, column);
+};
+
+export const readMysqlJson: Decoder = (raw, column) => readJson(readMysqlText(raw, column), column);
+
+/** The driver gives a geometry as an object of coordinates. */
+export const readMysqlUnknown: Decoder = (raw, column) => (ArrayBuffer.isView(raw) ? readBytes(raw, column) : raw);
+
+/** An ENUM holds '' after a write that ignored errors, and a CHECK lets pass what its collation finds equal. */
+export function readMysqlMember(text: string, members: readonly string[], column: string): string {
+  return members.includes(text) ? text : badResult(column, 'one of its listed values; choose "string" for it');
+}
+
+/** The driver would write a Date in its own time zone, and an object as JSON. */
+export const bindMysqlValue: Encoder = (value, label) => {
+  if (typeof value === "string" || Number.isFinite(value) || value === null) return value;
+  if (typeof value === "boolean") return Number(value);
+  if (typeof value === "bigint") return value >= -(2n ** 63n) && value < 2n ** 64n ? value : badValue(value, label);
+  if (ArrayBuffer.isView(value)) return value;
+  return Object.prototype.toString.call(value) === "[object Date]"
+    ? bindTextDate(value, label)
+    : badValue(value, label);
+};
+
+/** MariaDB reads a negative LIMIT as no limit, and MySQL refuses one that is bound as a float. */
+export const bindMysqlCount: Encoder = (value, label) =>
+  (Number.isSafeInteger(value) || typeof value === "bigint") && (value as number) >= 0
+    ? String(value)
+    : badValue(value, label, "a whole number that is not negative");
+
+function hex(view: ArrayBufferView): string {
+  return Array.from(readBytes(view, ""), (byte) => byte.toString(16).padStart(2, "0")).join("");
+}
+
+/** A BIT column is compared as a number, so bytes would never match it. */
+export const bindMysqlBits: Encoder = (value, label) =>
+  ArrayBuffer.isView(value) && value.byteLength <= 8
+    ? BigInt(`0x0${hex(value)}`)
+    : badValue(value, label, "at most 8 bytes");
+
+/** A list as the JSON text that JSON_TABLE reads. */
+export function bindMysqlList(encode: Encoder): Encoder {
+  const plain = (item: unknown, label: string): unknown => {
+    if (Array.isArray(item)) return item.map((part) => plain(part, label));
+    // JSON_TABLE would read it as the text "null".
+    if (item === null) badValue(item, label, "an array with no null in it");
+    return ArrayBuffer.isView(item) ? hex(item) : typeof item === "bigint" ? String(item) : item;
+  };
+  return (values, label) =>
+    Array.isArray(values)
+      ? JSON.stringify(Array.from(values, (value) => plain(encode(value, label), label)))
+      : badValue(values, label, "an array");
+}

@@ -1,0 +1,102 @@
+import { isScalar, type JsonType, type ScalarType, type SqlType, type Typed } from "../../model/sql-type.ts";
+import { convertShape, someType, stringLiteral } from "../decoder-code.ts";
+import { type Binding, type Placeholder, runtime } from "../dialect.ts";
+
+const READERS: Readonly<Record<ScalarType["name"], string>> = {
+  integer: "readMysqlInteger",
+  float: "readMysqlFloat",
+  number: "readMysqlFloat",
+  bigint: "readBigint",
+  decimal: "readMysqlText",
+  boolean: "readMysqlBoolean",
+  text: "readMysqlText",
+  bytes: "readMysqlBytes",
+  timestamp: "readMysqlTimestamp",
+  other: "readMysqlUnknown",
+};
+
+const FORMAT_READERS: Readonly<Record<string, string>> = { single: "readMysqlSingle", double: "readMysqlFloat" };
+
+function readScalar({ name, format = "", closed, literals }: ScalarType, raw: string, column: string): string {
+  const value = runtime(FORMAT_READERS[format] ?? READERS[name], raw, column);
+  if (name !== "text" || !closed || !literals) return value;
+  return runtime(
+    "readMysqlMember",
+    value,
+    `[${literals.map((each) => stringLiteral(String(each))).join(", ")}]`,
+    column,
+  );
+}
+
+/** JSON.parse would round these before their decoder saw them. */
+function needsDigits(type: SqlType): boolean {
+  return isScalar(type, "bigint", "decimal");
+}
+
+function readJson(type: JsonType, raw: string, column: string): string {
+  if (!type.shape) return runtime("readMysqlJson", raw, column);
+  const exact = someType(type, needsDigits);
+  const leaf = (part: SqlType, value: string): string => {
+    if (part.kind === "json" && part.shape)
+      return convertShape(part.shape, runtime(exact ? "readExactNested" : "readNested", value, column), leaf);
+    const parsed = !exact ? value : needsDigits(part) ? runtime("digits", value) : runtime("plain", value, column);
+    if (part.kind === "scalar") return readScalar(part, parsed, column);
+    // MariaDB nests JSON as a string once it has been mixed with text.
+    return part.kind === "json" && (part.stored || part.custom) ? runtime("readNested", parsed, column) : parsed;
+  };
+  const text = runtime("readMysqlText", raw, column);
+  return convertShape(type.shape, runtime(exact ? "readExactJson" : "readJson", text, column), leaf);
+}
+
+export function decoder(type: SqlType, raw: string, column: string): string {
+  if (type.kind === "scalar") return readScalar(type, raw, column);
+  if (type.kind === "json") return readJson(type, raw, column);
+  // A mix of text and numbers is text to the server.
+  return runtime(type.kind === "union" ? "readMysqlText" : "readMysqlUnknown", raw, column);
+}
+
+function isBits(type: SqlType): boolean {
+  return isScalar(type, "bytes") && type.format === "bit";
+}
+
+function encoder({ type, nullable }: Typed): string {
+  if (type.kind === "tuple") return runtime("bindTuple", ...type.items.map(encoder));
+  let special: string | undefined;
+  if (type.kind === "array") special = runtime("bindMysqlList", encoder(type.element));
+  else if (type.kind === "json") special = runtime("bindJson");
+  else if (isBits(type)) special = runtime("bindMysqlBits");
+  else if (isScalar(type, "timestamp")) special = runtime("bindTextDate");
+  else if (isScalar(type, "integer") && type.format === "count") special = runtime("bindMysqlCount");
+  return !special ? runtime("bindMysqlValue") : nullable ? runtime("orNull", special) : special;
+}
+
+/**
+ * A JSON_TABLE column's type, and how to read it. Text is unquoted from JSON, as only then does it
+ * take the collation of what it is compared with, as a literal would.
+ */
+function listColumn(type: SqlType, name: string): readonly [declared: string, read: string] {
+  if (isScalar(type, "bigint") || isBits(type)) return ["DECIMAL(20)", name];
+  if (isScalar(type, "integer", "boolean", "decimal")) return ["DECIMAL(65, 30)", name];
+  if (isScalar(type, "float", "number")) return ["DOUBLE", name];
+  if (isScalar(type, "timestamp")) return ["DATETIME(6)", name];
+  return ["JSON", isScalar(type, "bytes") ? `UNHEX(JSON_UNQUOTE(${name}))` : `JSON_UNQUOTE(${name})`];
+}
+
+export function binding(param: Typed, { list }: Placeholder): Binding {
+  const { type } = param;
+  // The driver binds a bigint as text, with which the server would compute in floats.
+  if (isScalar(type, "bigint") || isBits(type))
+    return { encoder: encoder(param), before: "CAST(", after: " AS DECIMAL(20))" };
+  if (!list || type.kind !== "array") return { encoder: encoder(param) };
+  const { type: item } = type.element;
+  const parts = item.kind === "tuple" ? item.items : [type.element];
+  const columns = parts.map((part, index) => listColumn(part.type, `item${index}`));
+  const declarations = columns.map(
+    ([declared], index) => `item${index} ${declared} PATH '$${item.kind === "tuple" ? `[${index}]` : ""}'`,
+  );
+  return {
+    encoder: encoder(param),
+    before: `SELECT ${columns.map(([, read]) => read).join(", ")} FROM JSON_TABLE(`,
+    after: `, '$[*]' COLUMNS (${declarations.join(", ")})) AS list`,
+  };
+}

@@ -1,0 +1,32 @@
+import type { Dialect } from "../dialect.ts";
+import { binding, decoder } from "./codecs.ts";
+import { openEngine } from "./engine.ts";
+import { FUNCTIONS } from "./functions.ts";
+import { fold, LEXICON, quote } from "./lexicon.ts";
+import { parse } from "./parse.ts";
+import { BOOLEAN, chooseType, COUNT } from "./types.ts";
+
+export const dialect: Dialect = {
+  name: "mysql",
+  lexicon: LEXICON,
+  rules: {
+    functions: FUNCTIONS,
+    parse,
+    fold,
+    boolean: BOOLEAN,
+    count: COUNT,
+    usingColumnsFirst: true,
+    wholeRows: false,
+    bareColumns: true,
+    valuesColumnName: (index) => `column_${index}`,
+  },
+  numbered: false,
+  quote,
+  open: openEngine,
+  choose: chooseType,
+  decoder,
+  // The driver always hands them over unrounded.
+  needsExactIntegers: () => false,
+  binding,
+  noRows: (column) => `(${column}) SELECT NULL FROM DUAL WHERE FALSE`,
+};

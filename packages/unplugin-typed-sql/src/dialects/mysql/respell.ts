@@ -1,0 +1,107 @@
+// The parser gets one token to a line, so a node's line number says exactly where it was written.
+// Tokens that it lacks are given as others of the same grammar; the lowering reads the real ones.
+import { isWord, lex, type Token } from "../lex.ts";
+import { findOutside, isExecutable, LEXICON } from "./lexicon.ts";
+
+export interface Spelled extends Token {
+  readonly spelling: string;
+}
+
+/** What the project's lexer cuts into pieces: prefixed strings, numbers, variables and operators. */
+const JOINED =
+  /[xXbB]'[\da-fA-F]*'|(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?(?![\w$\u0080-\uffff])|@@?(?:[\w$.]+|`[^`]*`|'[^']*')|<=>|->>|->|<<|>>|<=|>=|<>|!=|&&|\|\||:=/y;
+
+const OPERATORS: Readonly<Record<string, string>> = {
+  MOD: "%",
+  XOR: "OR",
+  "&&": "AND",
+  "||": "OR",
+  "^": "*",
+  "!": "~",
+  ":=": "=",
+  DISTINCTROW: "DISTINCT",
+};
+
+const MODIFIERS =
+  /^(LOW_PRIORITY|HIGH_PRIORITY|DELAYED|SQL_(SMALL_RESULT|BIG_RESULT|BUFFER_RESULT|NO_CACHE|CACHE|CALC_FOUND_ROWS))$/i;
+const COMPOUND_UNIT = /^(YEAR_MONTH|(DAY|HOUR|MINUTE|SECOND)_(HOUR|MINUTE|SECOND|MICROSECOND))$/i;
+
+function isName(token: Token | undefined): boolean {
+  return token?.kind === "quotedName" || (token?.kind === "word" && !/^\d+$/.test(token.text));
+}
+
+function joinTokens(text: string, tokens: readonly Token[]): Token[] {
+  const joined: Token[] = [];
+  for (const token of tokens) {
+    const last = joined.at(-1);
+    if (token.kind === "comment" || (last && token.start < last.end)) continue;
+    const inName = last?.end === token.start && (token.text === "." ? isName(last) : last.text === ".");
+    JOINED.lastIndex = token.start;
+    const match = inName ? undefined : JOINED.exec(text)?.[0];
+    joined.push(match ? { kind: "symbol", text: match, start: token.start, end: JOINED.lastIndex } : token);
+  }
+  return joined;
+}
+
+/** How many tokens from `index` on decide no type, and are left out. */
+function skipped(tokens: readonly Token[], index: number, last: Token | undefined): number {
+  const [token, next, third] = tokens.slice(index, index + 3) as [Token, Token?, Token?];
+  if (token.kind !== "word" || last?.text === "." || next?.text === ".") return 0;
+  if (MODIFIERS.test(token.text) && !tokens[index - 1]?.text.match(/^(AS|,)$/i)) return 1;
+  if (isWord(token, "IGNORE") && isWord(last, "UPDATE", "DELETE")) return 1;
+  if (isWord(token, "USE", "FORCE", "IGNORE") && isWord(next, "INDEX", "KEY"))
+    return tokens.findIndex((each, at) => at > index && each.text === ")") + 1 - index;
+  if (isWord(token, "SEPARATOR") || (isWord(token, "WAIT") && isWord(last, "UPDATE", "SHARE"))) return 2;
+  // `N'a'` is a string like any other.
+  if (isWord(token, "N") && next?.kind === "string" && next.start === token.end) return 1;
+  const inCast = last?.text === ")" || isWord(last, "CHAR");
+  if (
+    inCast &&
+    isWord(token, "CHARSET") &&
+    third?.text !== "," &&
+    next?.kind === "word" &&
+    !isWord(next, "BINARY", "FROM")
+  )
+    return 2;
+  return isWord(token, "CHARACTER") && isWord(next, "SET") && !isWord(third, "BINARY") ? 3 : 0;
+}
+
+function spellingOf(token: Token, last: Token | undefined, next: Token | undefined): string {
+  const { kind, text } = token;
+  if (kind === "string" || /^[xb]'/i.test(text) || /^0(x[\da-fA-F]+|b[01]+)$/.test(text)) return "''";
+  if (kind === "quotedName" || text.startsWith("@")) return "`x`";
+  if (kind === "word" && (last?.text === "." || next?.text === "." || !/^[a-z_]\w*$/i.test(text))) return "`x`";
+  const upper = text.toUpperCase();
+  if (upper === "BINARY" && !isWord(last, "AS", "USING") && next?.text !== ")") return "~";
+  if (upper === "MOD" && next?.text === "(" && next.start === token.end) return text;
+  if (Object.hasOwn(OPERATORS, upper)) return OPERATORS[upper]!;
+  return COMPOUND_UNIT.test(text) ? "DAY" : text;
+}
+
+/** Gives nothing for a statement with a comment that may be code. */
+export function respell(text: string): Spelled[] | undefined {
+  const all = lex(text, LEXICON);
+  if (all.some(isExecutable)) return undefined;
+  const tokens = joinTokens(text, all);
+  const spelled: Spelled[] = [];
+  for (let index = 0; index < tokens.length; index++) {
+    const [token, last] = [tokens[index]!, spelled.at(-1)];
+    const count = skipped(tokens, index, last);
+    if (count > 0) {
+      index += count - 1;
+    } else if (isWord(token, "LOCK") && isWord(tokens[index + 1], "IN")) {
+      spelled.push({ ...token, spelling: "FOR" }, { ...tokens[index + 2]!, spelling: "SHARE" });
+      index += 3;
+    } else {
+      spelled.push({ ...token, spelling: spellingOf(token, last, tokens[index + 1]) });
+    }
+  }
+  // The parser wants a DELETE's RETURNING before its ORDER BY, so it reads that as a statement of its own.
+  const returning = isWord(spelled[0], "DELETE") ? findOutside(spelled, (token) => isWord(token, "RETURNING")) : -1;
+  if (returning > 0) spelled[returning] = { ...spelled[returning]!, spelling: "; SELECT" };
+  if (!isWord(spelled[0], "UPDATE")) return spelled;
+  const isBreak = (token: Token): boolean => token.text === "," || isWord(token, "SET");
+  for (let at = findOutside(spelled, isBreak); spelled[at]?.text === ","; at = findOutside(spelled, isBreak, at + 1))
+    spelled[at] = { ...spelled[at]!, spelling: "CROSS JOIN" };
+  return spelled;
+}
