@@ -36,11 +36,12 @@ async function race(count, rounds, contenders) {
   return interleave(
     Object.fromEntries(Object.entries(contenders).map(([name, call]) => [name, calls(count, call)])),
     rounds,
-    10,
+    rounds >> 2,
   );
 }
 
 const byKey = client.prepare(`SELECT ${COLUMNS} FROM product WHERE id = ?`);
+const raw = client.prepare(byKey.source).raw();
 const drizzleByKey = orm
   .select()
   .from(product)
@@ -48,20 +49,25 @@ const drizzleByKey = orm
   .prepare();
 const kyselyByKey = (id) => kysely.selectFrom("product").selectAll().where("id", "=", id);
 const precompiled = kyselyByKey(0).compile();
-const one = await race(2000, 61, {
+const one = await race(200, 601, {
   ours: (index) => ours.byKey(db, index + 1),
   hand: (index) => byKey.get(index + 1),
+  bare(index) {
+    const r = raw.get(index + 1);
+    return { id: r[0], name: r[1], sku: r[2], category: r[3], price: r[4], stock: r[5], note: r[6], added: r[7] };
+  },
   drizzle: (index) => drizzleByKey.get({ id: index + 1 }),
   kysely: (index) => kyselyByKey(index + 1).executeTakeFirst(),
   precompiled: async (index) => (await kysely.executeQuery({ ...precompiled, parameters: [index + 1] })).rows[0],
 });
 atMost("one 8-column row by key", "a hand-prepared better-sqlite3 statement", one.ratio("ours", "hand"), 0.8);
 timesFaster("the same", "Drizzle, prepared", one.ratio("drizzle", "ours"), 3);
-timesFaster("the same", "Kysely", one.ratio("kysely", "ours"), 8);
+timesFaster("the driver alone, with array rows and no checks", "Drizzle, prepared", one.ratio("drizzle", "bare"));
+timesFaster("one 8-column row by key", "Kysely", one.ratio("kysely", "ours"), 8);
 timesFaster("the same", "Kysely, compiled once with its parameters swapped by hand", one.ratio("precompiled", "ours"));
 
 const page = client.prepare(`SELECT ${COLUMNS} FROM product WHERE id <= ?`);
-const many = await race(10, 61, { ours: () => ours.page(db), hand: () => page.all(1000) });
+const many = await race(1, 401, { ours: () => ours.page(db), hand: () => page.all(1000) });
 atMost("1,000 rows", "hand-prepared better-sqlite3", many.ratio("ours", "hand"), 0.75);
 
 const filters = Array.from({ length: 64 }, (_, bits) => filtersOf(bits));
@@ -73,7 +79,7 @@ const TESTS = [
   ["name", "name", "=", eq],
   ["since", "added", ">=", gte],
 ];
-const search = await race(512, 41, {
+const search = await race(64, 301, {
   ours: (index) => ours.search(db, filters[index % 64]),
   drizzle(index) {
     const f = filters[index % 64];

@@ -17,6 +17,8 @@ export interface Shape {
   readonly tuple?: (raw: unknown[]) => unknown[];
   /** In place of those, where the order of the columns is not known until the statement is prepared. */
   readonly byName?: (names: readonly string[]) => Shape;
+  /** In place of those, for the SQLite rows of `sql.unchecked`. It is here so that only its users ship it. */
+  readonly untyped?: (names: readonly string[]) => Shape;
   /** The driver must hand over integers without rounding, which is slower. */
   readonly exact?: boolean;
 }

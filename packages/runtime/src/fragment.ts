@@ -72,7 +72,7 @@ export function query(descriptor: Descriptor, holes: readonly unknown[]): Runtim
 /** The descriptor of something that a user asked a database of `dialect` to run. */
 export function descriptorOf(value: unknown, dialect: string): Descriptor {
   const site = siteOf(value) as Descriptor | undefined;
-  if (!site?.text && !site?.build) fail("invalid-fragment", "expected a query made with the sql tag");
+  if (!site?.text && !site?.build) fail("invalid-fragment", "expected a query, not a string or a fragment");
   if (site.dialect && site.dialect !== dialect) {
     fail("wrong-dialect", `compiled for ${site.dialect}, run on ${dialect}`);
   }

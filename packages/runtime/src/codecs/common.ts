@@ -3,7 +3,7 @@ import { fail } from "../error.ts";
 import { siteOf } from "../fragment.ts";
 
 export function badValue(value: unknown, label: string, expected = "a value that SQL can hold"): never {
-  if (siteOf(value)) fail("invalid-fragment", `${label} is a fragment that the compiler could not trace`);
+  if (siteOf(value)) fail("invalid-fragment", `${label} is a fragment that was not traced at build time`);
   return fail("invalid-value", `${label} must be ${expected}, not ${value !== value ? "NaN" : typeof value}`);
 }
 

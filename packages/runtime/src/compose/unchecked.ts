@@ -1,6 +1,6 @@
-import { badValue } from "../codecs/common.ts";
+import { badValue, readUnknown } from "../codecs/common.ts";
 import { bindValue } from "../codecs/sqlite.ts";
-import type { Descriptor, DialectName, DynamicDescriptor, Site } from "../descriptor.ts";
+import type { Descriptor, DialectName, DynamicDescriptor, Shape, Site } from "../descriptor.ts";
 import { fail } from "../error.ts";
 import { isNothing, type RuntimeFragment, SITE, siteOf, statementsOf } from "../fragment.ts";
 import { isNumbered } from "./builder.ts";
@@ -12,6 +12,14 @@ type Fields = Record<string, unknown>;
 const MAX_DEPTH = 64;
 const QUOTED_OR_NUMBER =
   /\b[eE]'(?:[^'\\]|\\.|'')*'|'[^']*'|"[^"]*"|--.*|\/\*[^]*?\*\/|(\$(?:[A-Za-z_]\w*)?\$)[^]*?\1|(?<![\w$])\$(\d+)/g;
+
+const UNTYPED: Shape = {
+  exact: true,
+  untyped: (names) => ({
+    row: (raw) => Object.fromEntries(names.map((name, index) => [name, readUnknown(raw[index])])),
+    tuple: (raw) => raw.map(readUnknown),
+  }),
+};
 
 /** Writes one statement from fragments that no compiler has seen together. */
 class Writer {
@@ -142,6 +150,6 @@ export function unchecked(source: Source, dialect: DialectName = "sqlite"): Dyna
   return (holes, _args, limits) => {
     const writer = new Writer(limits?.dialect ?? dialect);
     const text = writer.template(source, holes);
-    return [{ text, params: writer.params, shape: { exact: true } }];
+    return [{ text, params: writer.params, shape: UNTYPED }];
   };
 }

@@ -1,8 +1,7 @@
-import { readUnknown } from "../codecs/common.ts";
 import type { Args, Limits, Statement } from "../descriptor.ts";
 import { type Classify, fail, type SqlError, toSqlError } from "../error.ts";
 import { descriptorOf, type RuntimeQuery, SITE, statementsOf } from "../fragment.ts";
-import { decoderOf, type Form, only, type RawRow, rowidResult, startEvent } from "./results.ts";
+import { type Form, only, type RawRow, rowidResult, startEvent } from "./results.ts";
 import type { ConnectOptions, Database, RowidResult, SqliteTransactionOptions } from "./types.ts";
 
 /** What a synchronous SQLite driver supplies. */
@@ -28,8 +27,14 @@ export function syncDatabase<Client>(
   const cursors = new Set<() => void>();
   const drain = (): void => cursors.forEach((readRest) => readRest());
 
-  const decoder = (statement: Statement, form: Form): ((raw: RawRow) => unknown) =>
-    statement.shape[form] ?? decoderOf(statement.shape, form, () => driver.columnNames(statement), readUnknown);
+  function decoder(statement: Statement, form: Form): (raw: RawRow) => unknown {
+    const { shape } = statement;
+    let decode = shape[form];
+    // Some drivers only know the names once there is a row.
+    return (
+      decode ?? ((raw) => (decode ??= (shape.byName ?? shape.untyped)?.(driver.columnNames(statement))[form])?.(raw))
+    );
+  }
 
   function exec(script: string): void {
     try {
@@ -78,7 +83,10 @@ export function syncDatabase<Client>(
     }
 
     const method =
-      <T>(execute: (statements: Statement[], query: RuntimeQuery) => T, count: (result: T) => number) =>
+      <T>(
+        execute: (statements: Statement[], query: RuntimeQuery) => T,
+        count = (result: T): number => (result === undefined ? 0 : 1),
+      ) =>
       (query: RuntimeQuery, args?: Args): T => {
         const report = options.onQuery && startEvent(options);
         let statements: Statement[] | undefined;
@@ -106,7 +114,7 @@ export function syncDatabase<Client>(
           if (typeof result?.then !== "function") return result;
           // The callback will go on to fail on its dead `tx`; the error below is the one to report.
           result.then(undefined, () => {});
-          return fail("async-transaction", "a transaction on a synchronous driver cannot await; it was rolled back");
+          return fail("async-transaction", "this transaction cannot await, and was rolled back");
         }, mode);
       } finally {
         open = false;
@@ -118,21 +126,16 @@ export function syncDatabase<Client>(
       let statements: Statement[] = [];
       let rows: IterableIterator<RawRow> | undefined;
       let error: SqlError | undefined;
+      let failure: unknown;
       let count = 0;
       const readRest = (): void => {
         cursors.delete(readRest);
-        const cursor = rows!;
-        const rest: RawRow[] = [];
-        let failure: unknown;
         try {
-          for (const raw of cursor) rest.push(raw);
+          rows = [...rows!].values();
         } catch (cause) {
+          // It is the loop's error, not that of the write that is waiting.
           failure = cause;
         }
-        rows = (function* () {
-          yield* rest;
-          if (failure) throw failure;
-        })();
       };
       try {
         statements = prepare(query, args);
@@ -148,6 +151,7 @@ export function syncDatabase<Client>(
           count++;
           yield decode(next.value);
         }
+        if (failure) throw failure;
       } catch (cause) {
         throw (error = toSqlError(cause, driver.classify, query?.[SITE]?.name));
       } finally {
@@ -162,23 +166,14 @@ export function syncDatabase<Client>(
       all,
       arrays: method((statements) => collect(statements, "tuple"), length),
       iterate,
-      get: method(
-        (statements, query) => {
-          // A write must run to its end, where a deferred constraint may still fail it.
-          if (!query[SITE].reads) return collect(statements, "row")[0];
-          const raw = driver.first(statements[0]!);
-          return raw && decoder(statements[0]!, "row")(raw);
-        },
-        (row) => (row ? 1 : 0),
-      ),
-      one: method(
-        (statements) => only(collect(statements, "row")),
-        () => 1,
-      ),
-      value: method(
-        (statements) => (only(collect(statements, "tuple")) as unknown[])[0],
-        () => 1,
-      ),
+      get: method((statements, query) => {
+        // A write must run to its end, where a deferred constraint may still fail it.
+        if (!query[SITE].reads) return collect(statements, "row")[0];
+        const raw = driver.first(statements[0]!);
+        return raw && decoder(statements[0]!, "row")(raw);
+      }),
+      one: method((statements) => only(collect(statements, "row"))),
+      value: method((statements) => (only(collect(statements, "tuple")) as unknown[])[0]),
       run: method(change, (result) => result.changes),
       transaction,
       batch: (queries: RuntimeQuery[]) => transaction(() => queries.map((query) => all(query))),

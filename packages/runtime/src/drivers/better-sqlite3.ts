@@ -8,12 +8,13 @@ import { classifySqlite } from "./sqlite-errors.ts";
 
 interface Prepared {
   readonly reader: boolean;
+  readonly busy: boolean;
   raw(on: boolean): unknown;
   safeIntegers(on: boolean): unknown;
-  all(params: unknown[]): unknown[];
-  get(params: unknown[]): unknown;
-  iterate(params: unknown[]): IterableIterator<unknown>;
-  run(params: unknown[]): { changes: number; lastInsertRowid: number | bigint };
+  all(...params: unknown[]): unknown[];
+  get(...params: unknown[]): unknown;
+  iterate(...params: unknown[]): IterableIterator<unknown>;
+  run(...params: unknown[]): { changes: number; lastInsertRowid: number | bigint };
   columns(): { name: string }[];
 }
 
@@ -28,7 +29,8 @@ interface Entry {
   readonly prepared: Prepared;
   readonly reader: boolean;
   exact?: boolean;
-  iterating?: boolean;
+  /** Asking the driver whether a statement is busy costs more than remembering that it may be. */
+  iterated?: boolean;
 }
 
 /** The driver binds every number as REAL, so `7 / ?` with 2 would give 3.5. */
@@ -58,7 +60,7 @@ export function connect<C extends Client>(client: C, options?: ConnectOptions): 
 
   function entryFor(statement: Statement): Entry {
     let entry = cached(statement);
-    if (entry.iterating) entry = prepare(statement.text);
+    if (entry.iterated && entry.prepared.busy) entry = prepare(statement.text);
     const exact = !!statement.shape.exact;
     if (entry.exact !== exact) entry.prepared.safeIntegers((entry.exact = exact));
     return entry;
@@ -66,8 +68,8 @@ export function connect<C extends Client>(client: C, options?: ConnectOptions): 
 
   function rows(statement: Statement): RawRow[] {
     const { prepared, reader } = entryFor(statement);
-    if (reader) return prepared.all(bindable(statement)) as RawRow[];
-    prepared.run(bindable(statement));
+    if (reader) return prepared.all(...bindable(statement)) as RawRow[];
+    prepared.run(...bindable(statement));
     return [];
   }
 
@@ -78,17 +80,15 @@ export function connect<C extends Client>(client: C, options?: ConnectOptions): 
       maxParams: 32766,
       bulkRows: 100,
       rows,
-      first: (statement) => entryFor(statement).prepared.get(bindable(statement)) as RawRow | undefined,
-      *iterate(statement) {
+      first: (statement) => entryFor(statement).prepared.get(...bindable(statement)) as RawRow | undefined,
+      iterate(statement) {
         const entry = entryFor(statement);
-        entry.iterating = entry.reader;
-        try {
-          yield* (entry.reader ? entry.prepared.iterate(bindable(statement)) : rows(statement)) as Iterable<RawRow>;
-        } finally {
-          entry.iterating = false;
-        }
+        entry.iterated = true;
+        return entry.reader
+          ? (entry.prepared.iterate(...bindable(statement)) as IterableIterator<RawRow>)
+          : rows(statement).values();
       },
-      run: (statement) => entryFor(statement).prepared.run(bindable(statement)),
+      run: (statement) => entryFor(statement).prepared.run(...bindable(statement)),
       columnNames: (statement) =>
         cached(statement)
           .prepared.columns()

@@ -23,6 +23,8 @@ export interface Output {
   readonly map: SourceMap;
 }
 
+const STRING_OR_RUNTIME_NAME = new RegExp(String.raw`"[^"\\]*(?:\\.[^"\\]*)*"|${RUNTIME_NAMESPACE}\.(\w+)`, "g");
+
 function isCommonJs({ path, program }: SourceModule): boolean {
   const usesModules = program.body.some(({ type }) => /^(Import|Export\w+)Declaration$/.test(type));
   return !usesModules && !/\.(m[jt]s|vue|svelte|astro)$/.test(path);
@@ -35,7 +37,13 @@ export function rewrite(module: SourceModule, sites: readonly CompiledSite[], in
     isCommonJs(module)
       ? `const ${local} = require(${stringLiteral(specifier)});`
       : `import * as ${local} from ${stringLiteral(specifier)};`;
-  const header = [load(RUNTIME_NAMESPACE, internalEntry)];
+  const header: string[] = [];
+  // A call through a namespace is slower than one of an imported name, and decoders make one for each cell.
+  const used = new Set<string>();
+  const linked = (code: string): string =>
+    code.replace(STRING_OR_RUNTIME_NAME, (text, name?: string) =>
+      name && used.add(name) ? `${RUNTIME_NAMESPACE}_${name}` : text,
+    );
   const imports = new Map<string, string>();
 
   function extraCode({ name, from }: ExtraValue): string {
@@ -58,13 +66,21 @@ export function rewrite(module: SourceModule, sites: readonly CompiledSite[], in
         const isLast = hole === expressions.length;
         const opening = hole
           ? (needsBrackets(hole - 1) ? ")" : "") + (isLast && !extras.length ? "" : ", ")
-          : `/* @__PURE__ */ ${runtime(kind === "fragment" ? "fragment" : "query")}(${name}, [`;
+          : `/* @__PURE__ */ ${linked(runtime(kind === "fragment" ? "fragment" : "query"))}(${name}, [`;
         const closing = isLast ? `${extras.map(extraCode).join(", ")}])` : needsBrackets(hole) ? "(" : "";
         source.update(hole ? quasi.start! - 1 : node.start!, quasi.end! + (isLast ? 1 : 2), opening + closing);
       });
     }
-    return `const ${name} = ${code};`;
+    return `const ${name} = ${linked(code)};`;
   });
+  const names = [...used]
+    .map((name) => `${name}${isCommonJs(module) ? ":" : " as"} ${RUNTIME_NAMESPACE}_${name}`)
+    .join(", ");
+  header.unshift(
+    isCommonJs(module)
+      ? load(`{ ${names} }`, internalEntry)
+      : `import { ${names} } from ${stringLiteral(internalEntry)};`,
+  );
   // The semicolon ends a directive that has none of its own.
   source.appendLeft(
     module.top,
