@@ -58,7 +58,11 @@ export class App extends TestProject {
 
   /** Runs Node.js as a user would, with no trace of the test runner in its environment. */
   node(...args: string[]) {
-    return run(process.execPath, args, { cwd: this.root, env: userEnv() });
+    return run(process.execPath, args, {
+      cwd: this.root,
+      env: userEnv(),
+      timeout: Number(process.env.WAIT ?? 100_000),
+    });
   }
 
   import(name: string) {

@@ -4,7 +4,7 @@ import { createLogger, createServer } from "vite";
 import { expect, onTestFinished, vi } from "vitest";
 import { type App, eventually } from "../bundlers/fixture.ts";
 
-/** Starts a real dev server, and records what it logs, transforms and sends to the page. */
+/** Starts a real dev server, and records what it logs, transforms and sends. With `options` false it adds no plugin. */
 export async function serve(app: App, config = {}, options = {}) {
   const logs: string[] = [];
   const transformed: string[] = [];
@@ -18,7 +18,7 @@ export async function serve(app: App, config = {}, options = {}) {
     // The runtime is linked here, and so would be transformed again by each server.
     ssr: { external: ["typed-sql-runtime"] },
     ...config,
-    plugins: [...(config.plugins ?? []), typedSql(options), record],
+    plugins: [...(config.plugins ?? []), options && typedSql(options), record],
     server: { host: "127.0.0.1", port: 0, ...config.server },
   });
   onTestFinished(() => server.close());
@@ -26,7 +26,7 @@ export async function serve(app: App, config = {}, options = {}) {
   const send = vi.spyOn(server.environments.client.hot, "send");
   const watching = (path: string) => eventually(() => expect(server.watcher._closers.has(path), path).toBe(true));
   if (server.config.server.watch !== null)
-    for (const path of globSync("**", { cwd: app.root, absolute: true, ignore: ["**/node_modules"] }))
+    for (const path of globSync("**", { cwd: server.config.root, absolute: true, ignore: ["**/node_modules", "dist"] }))
       await watching(path);
   return {
     server,

@@ -87,8 +87,9 @@ import type * as ${TYPES} from "${RUNTIME_PACKAGE}";
 export function sqlFileDeclaration({ row, around }: Signature): string {
   // The file's export is what a tag would return.
   const before = around[0].replace("(strings: TemplateStringsArray) => ", "");
-  return `${PREAMBLE}${row === undefined ? "" : `\nexport type Row = ${row};\n`}
-declare const query: ${before}${row === undefined ? "" : "Row"}${around[1]};
+  // The query's own row type is not exported, so that a library's declarations spell it out.
+  return `${PREAMBLE}${row === undefined ? "" : `\ntype QueryRow = ${row};\nexport type Row = QueryRow;\n`}
+declare const query: ${before}${row === undefined ? "" : "QueryRow"}${around[1]};
 export default query;
 `;
 }

@@ -1,3 +1,3 @@
-import { register } from "node:module";
+import { registerHooks } from "../plugin/node-register.ts";
 
-register("../plugin/node-hooks.js", import.meta.url, { data: { cwd: process.cwd(), script: process.argv[1] } });
+registerHooks();

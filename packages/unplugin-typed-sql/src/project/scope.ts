@@ -79,11 +79,15 @@ export class Scope {
       enters =
         isInside(start, folder) &&
         this.enters(start, folderOf(folder)) &&
-        !isOutputFolder(folder.slice(start.length + 1)) &&
+        !this.isOutput(start, folder) &&
         (this.named.includes(start) || !isProject(folder, entries ?? entriesOf(folder)));
       this.entered.set(key, enters);
     }
     return enters;
+  }
+
+  private isOutput(start: string, folder: string): boolean {
+    return isOutputFolder(folder.slice((start === this.root ? start : folderOf(start)).length + 1));
   }
 
   private isSelected(path: string): boolean {
@@ -113,7 +117,7 @@ export class Scope {
       for (const entry of entries) {
         const path = `${folder}/${entry.name}`;
         if (entry.isDirectory()) {
-          if (!isOutputFolder(path.slice(start.length + 1))) visit(start, path);
+          if (!this.isOutput(start, path)) visit(start, path);
         } else if (entry.isFile() && entry.name[0] !== ".") {
           if (SQL_DECLARATION_FILE.test(entry.name)) declarations.add(path);
           else if (this.isSelected(path)) sources.add(path);

@@ -17,7 +17,7 @@ export function readSqlFile(file: SourceText): SourceModule {
   const node = shell.candidates[0] as t.TaggedTemplateExpression;
   const start = file.text.startsWith("\uFEFF") ? 1 : 0;
   const text = file.text.slice(start);
-  Object.assign(node, { start, end: file.text.length });
+  for (const each of [node, node.tag, node.quasi]) Object.assign(each, { start, end: file.text.length });
   // The quasi spans no source, since a backslash here is no JavaScript escape.
   Object.assign(node.quasi.quasis[0]!, { start, end: start, value: { raw: text, cooked: text } });
   return { ...shell, ...file };
