@@ -1,3 +1,4 @@
+import { RUNTIME_PACKAGE } from "../scan/module.ts";
 import { Builds } from "./builds.ts";
 import { SignalFile } from "./signal-file.ts";
 
@@ -7,6 +8,11 @@ export interface RollupContext {
   resolve(specifier: string, importer: string): Promise<{ id: string } | null>;
   addWatchFile(path: string): void;
   warn(message: string): void;
+}
+
+/** A compiled module no longer uses the tags that it imports, which is nothing to warn of. */
+export function isWorthLogging(_level: string, { code, exporter }: { code?: string; exporter?: string }): boolean {
+  return code !== "UNUSED_EXTERNAL_IMPORT" || exporter !== RUNTIME_PACKAGE;
 }
 
 /** Builds by a bundler with Rollup's hooks. One plugin object may serve several at once. */

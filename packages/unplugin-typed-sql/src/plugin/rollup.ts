@@ -1,7 +1,6 @@
 import type { UnpluginFactory } from "unplugin";
 import type { Options } from "../config/options.ts";
-import { RUNTIME_PACKAGE } from "../scan/module.ts";
-import { RollupBuilds, type RollupContext } from "./rollup-builds.ts";
+import { isWorthLogging, RollupBuilds, type RollupContext } from "./rollup-builds.ts";
 import { pathOf, PLUGIN_NAME, SCRIPT_FILTER, SQL_ID } from "./session.ts";
 
 /** For Rollup and Rolldown. */
@@ -19,9 +18,7 @@ export const rollupPlugin: UnpluginFactory<Options | undefined, false> = (option
     buildEnd(this: RollupContext) {
       return builds?.buildEnd(this);
     },
-    // A compiled module no longer uses the tags that it imports.
-    onLog: (_level: string, { code, exporter }: { code?: string; exporter?: string }) =>
-      code !== "UNUSED_EXTERNAL_IMPORT" || exporter !== RUNTIME_PACKAGE,
+    onLog: isWorthLogging,
     closeWatcher: () => builds?.close(),
   };
   return {

@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import type { Environment, Plugin, ResolvedConfig } from "vite";
 import type { Options } from "../config/options.ts";
-import { RollupBuilds } from "./rollup-builds.ts";
+import { isWorthLogging, RollupBuilds } from "./rollup-builds.ts";
 import { PLUGIN_NAME, SCRIPT_FILTER, SQL_ID } from "./session.ts";
 import { keepSourcesInPipeline } from "./vite-dependencies.ts";
 import type { DevSession } from "./vite-dev.ts";
@@ -67,6 +67,7 @@ export function vitePlugin(options: Options = {}): Plugin {
     buildEnd() {
       return buildsOf(this.environment)?.buildEnd(this) ?? devOf(this.environment)?.close();
     },
+    onLog: isWorthLogging,
     closeWatcher() {
       return buildsOf(this.environment)?.close();
     },
