@@ -33,6 +33,8 @@ export const MARIADB: Omit<Profile, "open"> = {
     time: ["TIMESTAMP '2030-01-02 03:04:05'", "TIMESTAMP '1999-12-31 00:00:00'"],
     json: ["JSON_ARRAY()", "JSON_OBJECT('a', 1)", "JSON_ARRAY(1)"],
   },
+  // A decimal is a string, and the harness would give it letters.
+  paramOf: (kind) => (kind === "decimal" ? "CAST(? AS DECIMAL(12, 3))" : "?"),
   expressions: {
     T: [
       ...each("COALESCE IFNULL NULLIF", "{T}, {T}"),

@@ -25,7 +25,7 @@ type ColumnRow = [
 /** Groups rows by their first value, a table's or a routine's name. */
 async function grouped<Row extends [string, ...unknown[]]>(server: Server, sql: string): Promise<Map<string, Row[]>> {
   const groups = new Map<string, Row[]>();
-  for (const row of await server.rows<Row>(sql)) groups.get(row[0])?.push(row) ?? groups.set(row[0], [row]);
+  for (const row of await server.rows<Row>(sql)) groups.set(row[0], [...(groups.get(row[0]) ?? []), row]);
   return groups;
 }
 

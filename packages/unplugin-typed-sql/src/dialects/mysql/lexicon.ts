@@ -1,7 +1,7 @@
 import type { Lexicon, Token } from "../lex.ts";
 
-export const LEXICON: Lexicon = {
-  ...{ runnableComments: ["/*!", "/*M!"] },
+export const LEXICON: Lexicon & { readonly runnableComments: readonly string[] } = {
+  runnableComments: ["/*!", "/*M!"],
   string: /'[^'\\]*(?:(?:''|\\[^])[^'\\]*)*'/,
   // Double quotes make text, or with ANSI_QUOTES a name.
   quotedName: /`[^`]*(?:``[^`]*)*`|"[^"\\]*(?:(?:""|\\[^])[^"\\]*)*"/,

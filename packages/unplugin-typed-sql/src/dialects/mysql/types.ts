@@ -86,11 +86,16 @@ const PROTOCOL_NAMES: Readonly<Record<number, string>> = {
   255: "geometry",
 };
 
-const [NULL_TYPE, BINARY_CHARSET] = [6, 63];
+const [NULL_TYPE, STRINGS, BINARY_CHARSET] = [6, 253, 63];
 
 /** Gives nothing where the server has no type for it yet. */
 export function resultType(field: ResultField): SqlType | undefined {
-  if (field.columnType === NULL_TYPE) return undefined;
+  // NULL becomes BINARY(0) on its way through a subquery.
+  if (
+    field.columnType === NULL_TYPE ||
+    (field.characterSet === BINARY_CHARSET && !field.columnLength && field.columnType >= STRINGS)
+  )
+    return undefined;
   const name = field.extendedFormat ?? field.extendedTypeName ?? PROTOCOL_NAMES[field.columnType];
   if (name === undefined) return field.characterSet === BINARY_CHARSET ? BYTES : TEXT;
   return namedType(`${name}(${field.columnLength})`);
