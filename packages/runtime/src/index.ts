@@ -1,5 +1,6 @@
 import type { Query } from "./types.ts";
 
+export type { Geometry } from "./codecs/postgres-geometry.ts";
 export type { AsyncDatabase, Database, QueryEvent, RunResult } from "./database/types.ts";
 export { SqlError, type SqlErrorCode } from "./error.ts";
 export { sql, sqlFragment } from "./tags.ts";

@@ -1,1 +1,159 @@
-export {};
+// Every value comes from the driver as PostgreSQL's own text, and goes to it as text.
+import type { Decoder, Encoder } from "../descriptor.ts";
+import { badResult, badValue, unsafeInteger } from "./common.ts";
+import { bindJson, readJson } from "./json.ts";
+import { fromHex } from "./postgres-geometry.ts";
+import { pgBindArray, pgItems } from "./postgres-text.ts";
+
+export { pgBindGeometry, pgGeometry } from "./postgres-geometry.ts";
+export * from "./postgres-text.ts";
+
+export const pgInteger: Decoder<number> = (raw, column) => {
+  const number = Number(raw);
+  if (Number.isSafeInteger(number)) return number;
+  return Number.isInteger(number) ? unsafeInteger(column) : badResult(column, "an integer");
+};
+
+export const pgFloat: Decoder<number> = (raw, column) => {
+  const number = Number(raw);
+  return number === number || raw === "NaN" ? number : badResult(column, "a number");
+};
+
+/** Reads a decimal for which the user chose `number`. A fraction is rounded, and an integer never is. */
+export const pgDecimalNumber: Decoder<number> = (raw, column) => {
+  const number = pgFloat(raw, column);
+  return Math.abs(number) > Number.MAX_SAFE_INTEGER && /\d/.test(raw as string) ? unsafeInteger(column) : number;
+};
+
+export const pgBoolean: Decoder<boolean> = (raw, column) =>
+  raw === "t" || (raw !== "f" && badResult(column, "a boolean"));
+
+/** Reads either setting of `bytea_output`. The older one doubles a backslash, so it never starts as hex does. */
+export const pgBytes: Decoder<Uint8Array> = (raw, column) => {
+  if (typeof raw !== "string") return badResult(column, "bytes");
+  if (raw.startsWith("\\x")) return fromHex(raw, 2);
+  const text = raw.replace(/\\(\\|[0-7]{3})/g, (_, code: string) =>
+    code === "\\" ? code : String.fromCharCode(parseInt(code, 8)),
+  );
+  return Uint8Array.from(text, (character) => character.charCodeAt(0));
+};
+
+const DATE = /^(?:\d{4,}-\d\d-\d\d(?: BC)?|-?infinity)$/;
+const TIMESTAMP =
+  /^(\d{4,})-(\d\d)-(\d\d)(?:[ T](\d\d):(\d\d):(\d\d)(?:\.(\d{1,3})\d*)?(?:([+-])(\d\d)(?::(\d\d))?(?::(\d\d))?)?)?( BC)?$/;
+/** The calendar repeats after 400 years, which lets `Date.UTC` take years below 100. */
+const FOUR_CENTURIES = 146_097 * 86_400_000;
+
+export const pgDate: Decoder<string> = (raw, column) =>
+  DATE.test(raw as string) ? (raw as string) : badResult(column, "an ISO date; set DateStyle to ISO");
+
+/** One with no zone is read as UTC. */
+export const pgTimestamp: Decoder<Date> = (raw, column) => {
+  const parts = TIMESTAMP.exec(raw as string);
+  if (!parts && !String(raw).endsWith("infinity")) badResult(column, "an ISO timestamp; set DateStyle to ISO");
+  const [, written, month, day, hour = 0, minute = 0, second = 0, fraction = "", sign, h = 0, m = 0, s = 0, bc] =
+    parts ?? [];
+  const year = bc ? 1 - Number(written) : Number(written);
+  const shift = year >= 0 && year < 100 ? 1 : 0;
+  const local = Date.UTC(year + shift * 400, Number(month) - 1, Number(day), +hour, +minute, +second);
+  const offset = (sign === "-" ? -1000 : 1000) * (+h * 3600 + +m * 60 + +s);
+  const date = new Date(local - shift * FOUR_CENTURIES - offset + Number(fraction.padEnd(3, "0")));
+  return Number.isNaN(date.getTime()) ? badResult(column, "a time that a Date can hold; choose string for it") : date;
+};
+
+export const pgVector: Decoder<number[]> = (raw, column) =>
+  typeof raw === "string" && raw[0] === "[" ? raw.slice(1, -1).split(",").map(Number) : badResult(column, "a vector");
+
+const asText: Decoder = (raw) => raw;
+
+/** Each built-in type's OID, that of its array, and its reader. These numbers are the same on every server. */
+const BUILT_IN: readonly (readonly [oid: number, array: number, read: Decoder])[] = [
+  [16, 1000, pgBoolean],
+  [17, 1001, pgBytes],
+  [18, 1002, asText],
+  [19, 1003, asText],
+  [20, 1016, pgInteger],
+  [21, 1005, pgInteger],
+  [23, 1007, pgInteger],
+  [25, 1009, asText],
+  [26, 1028, pgInteger],
+  [114, 199, readJson],
+  [650, 651, asText],
+  [700, 1021, pgFloat],
+  [701, 1022, pgFloat],
+  [869, 1041, asText],
+  [1042, 1014, asText],
+  [1043, 1015, asText],
+  [1082, 1182, pgDate],
+  [1083, 1183, asText],
+  [1114, 1115, pgTimestamp],
+  [1184, 1185, pgTimestamp],
+  [1186, 1187, asText],
+  [1266, 1270, asText],
+  [1700, 1231, asText],
+  [2950, 2951, asText],
+  [3802, 3807, readJson],
+];
+
+/** Reads a value that is not null by its type's OID, for a query that was not checked. Other types stay text. */
+export function readerForOid(oid: number): Decoder {
+  const [own, , read] = BUILT_IN.find(([element, array]) => oid === element || oid === array) ?? [oid, 0, asText];
+  const item: Decoder = (raw, column) =>
+    raw === null ? null : Array.isArray(raw) ? raw.map((each) => item(each, column)) : read(raw, column);
+  return oid === own ? read : (raw, column) => item(pgItems(raw, column), column);
+}
+
+export const pgBindText: Encoder = (value, label) => {
+  if (typeof value !== "string") return badValue(value, label, "a string");
+  return value.includes("\0") ? badValue(value, label, "text with no NUL character, which PostgreSQL refuses") : value;
+};
+
+/** A decimal is typed as a string, and an integer as a number or a bigint; the server reads any of them. */
+export const pgBindNumber: Encoder = (value, label) => {
+  if (typeof value === "string") return pgBindText(value, label);
+  if (typeof value !== "number" && typeof value !== "bigint") return badValue(value, label, "a number");
+  return Object.is(value, -0) ? "-0" : String(value);
+};
+
+export const pgBindInteger: Encoder = (value, label) =>
+  typeof value === "number" && !Number.isSafeInteger(value)
+    ? badValue(value, label, "a whole number below 2^53")
+    : pgBindNumber(value, label);
+
+export const pgBindBoolean: Encoder = (value, label) =>
+  typeof value === "boolean" ? String(value) : badValue(value, label, "a boolean");
+
+const HEX = /* @__PURE__ */ Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, "0"));
+
+export const pgBindBytes: Encoder = (value, label) => {
+  if (!ArrayBuffer.isView(value)) return badValue(value, label, "a Uint8Array");
+  return `\\x${Array.from(new Uint8Array(value.buffer, value.byteOffset, value.byteLength), (byte) => HEX[byte]).join("")}`;
+};
+
+function isDate(value: unknown): value is Date {
+  return Object.prototype.toString.call(value) === "[object Date]";
+}
+
+/** A type with no zone ignores the offset, and so holds UTC. */
+export const pgBindTimestamp: Encoder = (value, label) => {
+  if (!isDate(value) || Number.isNaN(value.getTime())) return badValue(value, label, "a valid Date");
+  const year = value.getUTCFullYear();
+  const rest = value.toISOString().slice(-20, -1).replace("T", " ");
+  return `${String(year > 0 ? year : 1 - year).padStart(4, "0")}${rest}+00${year > 0 ? "" : " BC"}`;
+};
+
+export const pgBindVector: Encoder = (value, label) => {
+  const items = Array.isArray(value) || ArrayBuffer.isView(value) ? Array.from(value as number[]) : undefined;
+  return items?.every(Number.isFinite) ? `[${items.join()}]` : badValue(value, label, "an array of finite numbers");
+};
+
+/** For a value whose SQL type is not known. */
+export const pgBindValue: Encoder = (value, label) => {
+  if (value === null) return null;
+  if (typeof value === "boolean") return String(value);
+  if (ArrayBuffer.isView(value)) return pgBindBytes(value, label);
+  if (isDate(value)) return pgBindTimestamp(value, label);
+  if (Array.isArray(value)) return pgBindArray(pgBindValue, ",", Array.isArray(value[0]))(value, label);
+  if (typeof value === "object") return bindJson(value, label);
+  return ["string", "number", "bigint"].includes(typeof value) ? pgBindNumber(value, label) : badValue(value, label);
+};

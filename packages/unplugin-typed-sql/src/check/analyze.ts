@@ -68,7 +68,11 @@ export async function analyze(input: StatementInput, analyzer: Analyzer): Promis
   const tree = dialect.rules.parse(text);
   const groups = groupsOf(params);
   const lists = new Set(params.filter((param) => param.list).map((param) => param.start));
-  const inference = tree && infer(tree, schema, { lists, groups, count: params.length }, untrusted);
+  const types = "params" in verdict ? verdict.params : undefined;
+  const stated = new Map(
+    params.flatMap(({ start, number }) => (types?.[number] ? [[start, types[number]] as const] : [])),
+  );
+  const inference = tree && infer(tree, schema, { lists, groups, stated, count: params.length }, untrusted);
   if ("rejection" in verdict)
     return { rejection: explainRejection(verdict.rejection, text, inference?.findings, analyzer) };
 

@@ -86,7 +86,7 @@ export function mayBeNull({ nulls }: FunctionRule, args: readonly Argument[]): b
   }
 }
 
-function isStrict({ strict, nulls }: FunctionRule, args: readonly Argument[]): boolean {
+export function isStrict({ strict, nulls }: FunctionRule, args: readonly Argument[]): boolean {
   return typeof strict === "function" ? strict(args) : (strict ?? (nulls === "strict" || nulls === "strict-or-null"));
 }
 
@@ -102,7 +102,7 @@ export function inferCall(call: Call, context: Context, expected: Expected | und
   if (scope && rule.set) scope.setCalls++;
   const value: Value = {
     type: resultType(rule, args),
-    nullable: mayBeNull(rule, args),
+    nullable: mayBeNull(rule, args) || (!!rule.set && !!scope?.padded),
     key: rule.volatile || rule.set ? undefined : keyOf(call.name, args),
     ifNotNull: isStrict(rule, args) ? allOf(args.map((arg) => arg.ifNotNull)) : NO_FACTS,
   };

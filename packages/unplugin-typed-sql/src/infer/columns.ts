@@ -50,7 +50,7 @@ export function sourcesNamed(
 export function inferColumn(ref: ColumnRef, context: Context): Value {
   const { rules, unresolved } = context.findings;
   const wanted = rules.fold(ref.name);
-  for (let scope = context.scope; scope; scope = scope.parent) {
+  for (let scope = ref.wholeRow ? undefined : context.scope; scope; scope = scope.parent) {
     const sources = ref.table === undefined ? undefined : sourcesNamed(scope, ref.table, ref.schema, context);
     const named = (sources?.flatMap((source) => source.columns) ?? scope.rows.columns).filter(
       (column) => !column.anonymous && rules.fold(column.name) === wanted,
@@ -87,6 +87,8 @@ function readWholeRow(name: string, context: Context): Value | undefined {
     if (!source) continue;
     if (source.open) return UNRESOLVED;
     if (source.scalar) return readColumn(source.columns[0]!, scope, context);
+    // Versions differ on whether the row of a table has the new names.
+    if (source.renamed && source.table !== undefined) return UNRESOLVED;
     const present = guardFacts(source.guards);
     const inner = { ...context, facts: [...context.facts, ...present] };
     const fields = source.columns

@@ -4,6 +4,7 @@ import { type Context, report, type Value } from "./context.ts";
 import { inferExpr, keyOf } from "./expression.ts";
 import { allOf, commonTo, NO_FACTS } from "./facts.ts";
 import { checkEnum } from "./literal-checks.ts";
+import { mayHoldNull } from "./merge-types.ts";
 import { expecting, typingOrder } from "./params.ts";
 import { inferQuery } from "./query.ts";
 
@@ -166,7 +167,7 @@ export function inferQuantified(expr: Extract<Expr, { kind: "quantified" }>, con
     );
     if (array.type.kind === "array" && expr.left.kind === "param")
       left = inferExpr(expr.left, context, expecting(array.type.element.type));
-    nullable = array.nullable || array.type.kind !== "array" || array.type.element.nullable;
+    nullable = array.nullable || mayHoldNull(array.type);
   }
   return {
     type: context.findings.rules.boolean,

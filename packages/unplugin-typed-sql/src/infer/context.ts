@@ -24,6 +24,10 @@ export interface Rules {
   readonly wholeRows: boolean;
   /** A function that is not in the table may be an aggregate, over no rows, beside a bare column. */
   readonly bareColumns: boolean;
+  /** A result column's name can only be used alone, as a key of GROUP BY, ORDER BY or DISTINCT ON. */
+  readonly aliasesOnlyAsKeys?: boolean;
+  /** INTERSECT and EXCEPT bring their arms to one type, as UNION does. */
+  readonly coercesArms?: boolean;
   valuesColumnName(index: number): string;
 }
 
@@ -59,6 +63,8 @@ export interface Source {
   readonly guards: readonly Guard[];
   /** Its name alone stands for its one column, rather than for a row. */
   readonly scalar?: boolean;
+  /** Its columns were given other names. */
+  readonly renamed?: boolean;
 }
 
 /** What a FROM clause brings into scope. */
@@ -102,6 +108,8 @@ export interface Scope {
   /** Calls that are not known to be scalar. */
   unknownCalls: number;
   setCalls: number;
+  /** The select list has several sets, of which the shorter ones are padded with NULL. */
+  padded?: boolean;
 }
 
 export interface Ctes {
@@ -132,6 +140,8 @@ export interface Findings {
   /** Where the parameters start that stand for a list, and those that are tested for NULL. */
   readonly lists: ReadonlySet<number>;
   readonly optional: ReadonlySet<number>;
+  /** The parameters' types, where the engine gives them. */
+  readonly stated?: ReadonlyMap<number, SqlType>;
   /** Text that other combinations write differently. It proves nothing. */
   readonly untrusted: readonly Span[];
   readonly stars: Map<number, StarExpansion>;

@@ -6,15 +6,15 @@ import { inferColumn } from "./columns.ts";
 import { inferBetween, inferCompare, inferIn, inferPeers, inferQuantified } from "./comparisons.ts";
 import { assuming, type Context, ifFalse, ifTrue, type Value } from "./context.ts";
 import { allOf, commonTo, NO_FACTS } from "./facts.ts";
-import { asJson, mergeAll, mergeTyped } from "./merge-types.ts";
+import { asJson, mayHoldNull, mergeAll, mergeTyped } from "./merge-types.ts";
 import { type Expected, expecting, inferParam, typingOrder } from "./params.ts";
 import { inferQuery } from "./query.ts";
 
 export function inferExpr(expr: Expr, context: Context, expected?: Expected): Value {
   let value = inferKind(expr, context, expected);
   const { key } = value;
-  if (key !== undefined && expr.kind !== "column" && expr.kind !== "literal") {
-    const rolledUp = context.grouped.some((scope) => scope.rolledUp?.has(key));
+  const rolledUp = key !== undefined && context.grouped.some((scope) => scope.rolledUp?.has(key));
+  if (key !== undefined && expr.kind !== "column" && (expr.kind !== "literal" || rolledUp)) {
     value = rolledUp
       ? { type: value.type, nullable: true, key, ifNotNull: NO_FACTS }
       : { ...value, nullable: value.nullable && !context.facts.includes(key), ifNotNull: [key, ...value.ifNotNull] };
@@ -103,15 +103,18 @@ function inferKind(expr: Expr, context: Context, expected: Expected | undefined)
       };
     }
     case "cast": {
+      const type = context.findings.schema.resolve(expr.type);
       const operand = inferExpr(
         expr.operand,
         context,
-        expecting(expr.type, expected?.nullable && expected.type.kind !== "unknown"),
+        expecting(type, expected?.nullable && expected.type.kind !== "unknown"),
       );
       const key = keyOf(`cast ${JSON.stringify(expr.type)}`, [operand]);
       return {
-        type: castType(operand.type, expr.type),
-        nullable: operand.nullable || !!expr.fallible,
+        type: castType(operand.type, type),
+        nullable:
+          operand.nullable ||
+          (expr.fallible === "from-json" ? ["json", "unknown"].includes(operand.type.kind) : !!expr.fallible),
         key,
         ifNotNull: operand.ifNotNull,
       };
@@ -162,8 +165,13 @@ function inferKind(expr: Expr, context: Context, expected: Expected | undefined)
 /** A cast keeps what it cannot change: the shape of JSON, and whether an array holds NULL. */
 function castType(from: SqlType, to: SqlType): SqlType {
   if (to.kind === "json") return { ...to, shape: asJson(from)?.shape };
-  if (to.kind === "array")
-    return { ...to, element: { type: to.element.type, nullable: from.kind !== "array" || from.element.nullable } };
+  if (to.kind === "array") {
+    const inner = from.kind === "array" ? from.element : { type: NULL, nullable: mayHoldNull(from) };
+    // A cast names no number of dimensions.
+    const wanted = inner.type.kind === "array" && to.element.type.kind !== "array" ? to : to.element.type;
+    const type = wanted.kind === "array" ? castType(from.kind === "array" ? inner.type : from, wanted) : wanted;
+    return { ...to, element: { type, nullable: inner.nullable } };
+  }
   const json =
     from.kind === "json" ||
     (from.kind === "scalar" && from.maybeJson) ||

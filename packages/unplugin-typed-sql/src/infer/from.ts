@@ -39,7 +39,11 @@ export function inferFrom(from: From, context: Context, aliases?: Scope["aliases
         .filter((column) => !column.hidden)
         .map((column) => ({ ...column, nullable: isNullable(column, inner.facts) }));
       const outer = sourceOf(fields, { name: from.alias, open: isOpen(inner) }, context, from.columnAliases);
-      return { sources: [outer, ...inner.sources], columns: outer.columns, facts: inner.facts };
+      return {
+        sources: from.hidesParts ? [outer] : [outer, ...inner.sources],
+        columns: outer.columns,
+        facts: inner.facts,
+      };
     }
     case "opaque":
       for (const operand of from.operands) inferExpr(operand, enter(context, before));
@@ -100,7 +104,8 @@ function functionSource(from: Extract<From, { kind: "function" }>, context: Cont
 
   const rule = ruleFor(call, context);
   const args = inferArguments(call, rule, context);
-  const declared = from.columns ?? (typeof rule.columns === "function" ? rule.columns(args) : rule.columns);
+  const defined = from.columns?.map((field) => ({ ...field, type: schema.resolve(field.type) }));
+  const declared = defined ?? (typeof rule.columns === "function" ? rule.columns(args) : rule.columns);
   const single: Field = { name: "", type: resultType(rule, args), nullable: mayBeNull(rule, args) };
   // A function of no known columns may return a row.
   const known =
@@ -113,8 +118,9 @@ function functionSource(from: Extract<From, { kind: "function" }>, context: Cont
       context,
     );
   const fields = known.map((field) => ({ ...field, name: field.name || name }));
+  const scalar = fields.length === 1 && !defined && single.type.kind !== "struct";
   if (from.ordinality) fields.push({ name: "ordinality", type: rules.count, nullable: false });
-  return sourceOf(fields, { name, scalar: fields.length === 1 }, context, from.columnAliases);
+  return sourceOf(fields, { name, scalar: scalar && !from.ordinality }, context, from.columnAliases);
 }
 
 /** The same rows as the optional side of an outer join. */

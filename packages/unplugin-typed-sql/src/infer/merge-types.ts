@@ -2,6 +2,7 @@ import {
   ANY_JSON,
   type CustomType,
   customOf,
+  innermost,
   isScalar,
   type JsonShape,
   type JsonType,
@@ -12,6 +13,7 @@ import {
   type SqlType,
   type Typed,
   UNKNOWN,
+  widen,
 } from "../model/sql-type.ts";
 
 const MAYBE_JSON = scalar("text", { maybeJson: true });
@@ -29,6 +31,8 @@ export function mergeTypes(a: SqlType, b: SqlType): SqlType {
   if (a === b || b.kind === "null") return a;
   if (a.kind === "null") return b;
   if (a.kind === "unknown" || b.kind === "unknown") return UNKNOWN;
+  const coerced = coerce(a, b) ?? coerce(b, a);
+  if (coerced) return coerced;
   if (a.kind === "json" || b.kind === "json") {
     const [left, right] = [asJson(a), asJson(b)];
     return left && right ? mergeJson(left, right) : mergeTypes(stored(a), stored(b));
@@ -48,6 +52,26 @@ export function mergeTypes(a: SqlType, b: SqlType): SqlType {
   }
   if (stored(a) !== a || stored(b) !== b) return mergeTypes(stored(a), stored(b));
   return unite(a, b);
+}
+
+/** What a string in quotes becomes beside a value that is not text. */
+function coerce(literal: SqlType, other: SqlType): SqlType | undefined {
+  if (literal.kind !== "scalar" || !literal.coercible) return undefined;
+  if (other.kind === "scalar") return other.name === "text" && !other.storage ? undefined : widen(other);
+  if (other.kind === "json")
+    return other.stored || asJson(literal) ? undefined : { kind: "json", format: other.format };
+  if (other.kind !== "array") return UNKNOWN;
+  if (literal.literals?.every((text) => text === "{}")) return other;
+  const type = other.element.type.kind === "scalar" ? widen(other.element.type) : UNKNOWN;
+  return { kind: "array", element: { type, nullable: other.element.nullable || mayHoldNull(literal) } };
+}
+
+/** Whether a value that becomes an array may have a NULL element. */
+export function mayHoldNull(type: SqlType): boolean {
+  if (type.kind === "array") return innermost(type.element).nullable;
+  return (
+    type.kind !== "null" && !(type.kind === "scalar" && type.literals?.every((text) => !/null/i.test(String(text))))
+  );
 }
 
 /** The type with the runtime's conversion taken off. */
@@ -75,9 +99,12 @@ function mergeScalars(a: ScalarType, b: ScalarType): ScalarType | undefined {
       literals,
       closed: literals && (a.closed || b.closed),
       maybeJson: a.maybeJson || b.maybeJson,
+      coercible: a.coercible && b.coercible,
+      typescript: a.typescript === b.typescript ? a.typescript : undefined,
       custom: sharedCustom(a, b),
     };
   }
+  if (a.name === "float" && b.name === "decimal") return widen(a) as ScalarType;
   if (b.name === "integer") {
     if (a.name === "boolean" && b.literals?.every((value) => value === 0 || value === 1))
       return { ...a, custom: undefined };
@@ -131,7 +158,15 @@ export function mergeNested(a: Typed, b: Typed): Typed {
   const differentStorage = left.kind === "json" && right.kind === "json" && !left.stored !== !right.stored;
   if (differentStorage && merged.type.kind === "json" && !merged.type.shape)
     return { type: ANY_JSON, nullable: merged.nullable };
-  return comparable && merged.type.kind !== "unknown" ? merged : { type: ANY_JSON, nullable: merged.nullable };
+  // The members of a union are not converted, and neither is a number beside a boolean of the engine's own.
+  const isMixed =
+    (merged.type.kind === "union" && merged.type.members.some(({ name }) => name === "bytes")) ||
+    (isScalar(merged.type, "boolean") &&
+      !merged.type.storage &&
+      [left, right].some((type) => isScalar(type, "integer")));
+  return comparable && !isMixed && merged.type.kind !== "unknown"
+    ? merged
+    : { type: ANY_JSON, nullable: merged.nullable };
 }
 
 function mergeShapes(a: JsonShape, b: JsonShape): JsonShape | undefined {

@@ -2,6 +2,7 @@ import { type SqlType, type Typed, UNKNOWN, widen } from "../model/sql-type.ts";
 import type { Expr } from "../model/tree.ts";
 import type { Context, Value } from "./context.ts";
 import { NO_FACTS } from "./facts.ts";
+import { reconcile } from "./reconcile.ts";
 
 /** What the SQL around an expression asks of a parameter inside it. */
 export interface Expected extends Typed {
@@ -22,7 +23,9 @@ export function expecting(type: SqlType, nullable = false): Expected {
 
 export function inferParam({ at }: Expr, context: Context, expected: Expected | undefined): Value {
   const { params, optional, lists } = context.findings;
-  const type = expected ? forParameter(expected.type) : UNKNOWN;
+  const stated = context.findings.stated?.get(at.start);
+  const wanted = expected ? forParameter(expected.type) : UNKNOWN;
+  const type = stated && wanted.kind === "unknown" && !wanted.custom ? stated : reconcile(stated, wanted);
   const nullable =
     (expected?.nullable ?? true) || (optional.has(at.start) && !lists.has(at.start) && !expected?.refusesNull);
   params.set(at.start, { type, nullable });

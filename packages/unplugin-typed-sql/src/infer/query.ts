@@ -1,4 +1,4 @@
-import { ANYTHING, NULL, type SqlType, type Typed, widen } from "../model/sql-type.ts";
+import { ANYTHING, isScalar, NULL, type SqlType, type Typed, widen } from "../model/sql-type.ts";
 import type { Expr, Query, QueryBody } from "../model/tree.ts";
 import { type Context, enter, type OutputColumn, type Relation } from "./context.ts";
 import { withCtes } from "./ctes.ts";
@@ -109,7 +109,12 @@ function inferCompound(body: Extract<QueryBody, { kind: "compound" }>, context: 
   const columns = left.columns.map((column, index): OutputColumn => {
     const other = (!right.open && right.columns[index]) || ANYTHING;
     if (body.operator === "union") return { ...column, ...mergeArms(column, other) };
-    return body.operator === "intersect" ? { ...column, nullable: column.nullable && other.nullable } : column;
+    const merged = mergeArms(column, other).type;
+    const isKept =
+      !context.findings.rules.coercesArms ||
+      (merged.kind === "scalar" && isScalar(column.type, merged.name) && column.type.format === merged.format);
+    const nullable = column.nullable && (body.operator === "except" || other.nullable);
+    return { ...column, type: isKept ? column.type : merged, nullable };
   });
   return { columns, neverEmpty: body.operator === "union" && (left.neverEmpty || right.neverEmpty) };
 }

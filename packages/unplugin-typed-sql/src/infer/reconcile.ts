@@ -11,7 +11,8 @@ export function reconcile(engine: SqlType | undefined, inferred: SqlType): SqlTy
     case "unknown":
       return customOf(inferred) && inferred.kind === "unknown" ? { ...engine, custom: inferred.custom } : engine;
     case "scalar": {
-      if (inferred.kind === "json") return inferred.stored && engine.name === "text" ? inferred : engine;
+      if (inferred.kind === "json")
+        return (inferred.stored || inferred.storage) && engine.name === "text" ? inferred : engine;
       if (inferred.kind !== "scalar") return engine;
       if (inferred.name === engine.name) {
         return {
@@ -19,17 +20,23 @@ export function reconcile(engine: SqlType | undefined, inferred: SqlType): SqlTy
           literals: engine.literals ?? inferred.literals,
           closed: engine.closed ?? inferred.closed,
           custom: inferred.custom,
+          // A column may be declared to hold one case of a type, as geometry(Point) is.
+          typescript: inferred.typescript?.startsWith(`Extract<${engine.typescript},`)
+            ? inferred.typescript
+            : engine.typescript,
         };
       }
       const { storage } = inferred;
-      const wider = inferred.name === "bigint" && engine.name === "decimal";
-      return !wider && storage?.kind === "scalar" && storage.name === engine.name ? inferred : engine;
+      return storage?.kind === "scalar" && storage.name === engine.name ? inferred : engine;
     }
     case "json": {
       const json = asJson(inferred);
       return json ? { ...json, format: engine.format, stored: undefined } : engine;
     }
     case "array":
+      // An engine may give arrays of any number of dimensions one type.
+      if (inferred.kind === "array" && inferred.element.type.kind === "array" && engine.element.type.kind !== "array")
+        return { ...inferred, element: { ...inferred.element, type: reconcile(engine, inferred.element.type) } };
       return inferred.kind === "array"
         ? { ...engine, element: reconcileTyped(engine.element, inferred.element), custom: inferred.custom }
         : { ...engine, element: { ...engine.element, nullable: true } };
@@ -44,6 +51,8 @@ export function reconcile(engine: SqlType | undefined, inferred: SqlType): SqlTy
         custom: inferred.custom,
       };
     case "tuple":
+      if (inferred.kind !== "tuple" || inferred.items.length !== engine.items.length) return engine;
+      return { ...engine, items: engine.items.map((item, index) => reconcileTyped(item, inferred.items[index]!)) };
     case "union":
       return engine;
   }

@@ -21,8 +21,7 @@ export function inferResultColumns(
 ): Relation {
   const { findings, scope } = context;
   const columns: OutputColumn[] = [];
-  const sets: number[] = [];
-  const setCallsBefore = scope.setCalls;
+  const { setCalls, unknownCalls } = scope;
   let open = false;
   for (const result of results) {
     if (result.kind === "opaque") {
@@ -46,13 +45,13 @@ export function inferResultColumns(
       }
     } else {
       const { expr, alias, implied } = result;
-      const before = scope.setCalls;
+
       const { type, nullable } = inferExpr(
         expr,
         { ...context, expanding: [...(context.expanding ?? []), expr] },
         open ? undefined : demand.expected?.[columns.length],
       );
-      if (scope.setCalls > before) sets.push(columns.length);
+
       const name = alias ?? (expr.kind === "column" && !expr.otherwise ? expr.name : undefined);
       columns.push({
         name: name ?? implied ?? "",
@@ -66,10 +65,11 @@ export function inferResultColumns(
     if (!demand.unread && result.kind !== "opaque")
       findings.results.push(result.kind === "star" ? result.at : result.expr.at);
   }
-  // Sets of different lengths are padded with NULL.
-  if (scope.setCalls - setCallsBefore > 1)
-    for (const index of sets) columns[index] = { ...columns[index]!, nullable: true };
-  return { columns, open };
+  // A function that nothing is known about may return a set too.
+  const sets = scope.setCalls - setCalls;
+  if (scope.padded || !sets || sets + scope.unknownCalls - unknownCalls < 2) return { columns, open };
+  scope.padded = true;
+  return inferResultColumns(results, context, demand);
 }
 
 function expandStar(

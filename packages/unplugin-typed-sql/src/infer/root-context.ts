@@ -4,13 +4,17 @@ import type { Schema } from "./schema.ts";
 
 const NONE: ReadonlySet<number> = new Set();
 
-export function rootContext(schema: Schema, given?: Pick<Findings, "lists" | "optional" | "untrusted">): Context {
+export function rootContext(
+  schema: Schema,
+  given?: Pick<Findings, "lists" | "optional" | "stated" | "untrusted">,
+): Context {
   const findings: Findings = {
     schema,
     rules: schema.rules,
     params: new Map(),
     lists: given?.lists ?? NONE,
     optional: given?.optional ?? NONE,
+    stated: given?.stated,
     untrusted: given?.untrusted ?? [],
     stars: new Map(),
     problems: new Map(),

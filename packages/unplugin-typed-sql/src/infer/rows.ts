@@ -29,7 +29,7 @@ export function sourceOf(
     source: source.name,
     schema: source.schema,
   }));
-  return { ...source, columns, guards: [] };
+  return { ...source, columns, guards: [], renamed: !!renamed?.length };
 }
 
 export function rowsOf(source: Source): Rows {

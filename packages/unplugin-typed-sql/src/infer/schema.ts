@@ -1,5 +1,6 @@
 import type { Catalog, Column, Table } from "../model/catalog.ts";
 import type { FunctionRule } from "../model/function-rule.ts";
+import { type SqlType, UNKNOWN } from "../model/sql-type.ts";
 import type { Rules } from "./context.ts";
 import { inferDerivedColumns } from "./derived-columns.ts";
 
@@ -40,6 +41,17 @@ export class Schema {
       this.inferred.set(table, (columns = derived.columns));
     }
     return columns;
+  }
+
+  /** A type as a statement writes it, with the schema's own types looked up. */
+  resolve(type: SqlType): SqlType {
+    if (type.kind === "array") return { ...type, element: { ...type.element, type: this.resolve(type.element.type) } };
+    if (type.kind !== "unknown" || type.named === undefined) return type;
+    const { types = {}, searchPath } = this.catalog;
+    const key = [...searchPath.map((schema) => `${schema}.${type.named}`), type.named].find((each) =>
+      Object.hasOwn(types, each),
+    );
+    return key === undefined ? UNKNOWN : types[key]!;
   }
 
   /** Whether reading it may write, or give another result on a replica. */

@@ -1,4 +1,5 @@
 import type { Expr, Select } from "../model/tree.ts";
+import { walk } from "../model/walk.ts";
 import { inferWindow } from "./calls.ts";
 import { assuming, type Context, enter, type Relation, type Scope } from "./context.ts";
 import { inferCondition, inferExpr } from "./expression.ts";
@@ -17,13 +18,22 @@ export function inferSelect(select: Select, orderBy: readonly Expr[], outer: Con
     if (column.kind === "expr" && column.alias !== undefined && !aliases.has(rules.fold(column.alias)))
       aliases.set(rules.fold(column.alias), column.expr);
   }
-  const rows = select.from ? inferFrom(select.from, outer, aliases) : NO_ROWS;
-  const entered = enter(outer, rows, { aliases, windows: select.windows });
+  const visible = rules.aliasesOnlyAsKeys ? undefined : aliases;
+  const rows = select.from ? inferFrom(select.from, outer, visible) : NO_ROWS;
+  const sortKey = (key: Expr): Expr =>
+    key.kind === "column" && key.table === undefined ? (aliases.get(rules.fold(key.name)) ?? key) : key;
+  // Unlike ORDER BY, GROUP BY prefers a column of the input.
+  const groupKey = (key: Expr): Expr => {
+    if (key.kind === "row") return { ...key, items: key.items.map(groupKey) };
+    const isInput = key.kind === "column" && rows.columns.some(({ name }) => rules.fold(name) === rules.fold(key.name));
+    return visible || isInput ? key : sortKey(key);
+  };
+  const entered = enter(outer, rows, { aliases: visible, windows: select.windows });
   const { scope } = entered;
   scope.rowFacts = allOf([entered.facts, inferCondition(select.where, entered)]);
   const filtered: Scoped = { ...entered, facts: scope.rowFacts };
 
-  const keys = select.groupBy === "all" ? [] : select.groupBy;
+  const keys = select.groupBy === "all" ? [] : select.groupBy.map(groupKey);
   for (const key of keys) {
     checkSortKey(key, "GROUP BY", filtered);
     inferExpr(key, filtered);
@@ -34,12 +44,8 @@ export function inferSelect(select: Select, orderBy: readonly Expr[], outer: Con
     const passing = assuming(scope.windowContext, inferCondition(select.qualify, scope.windowContext)) as Scoped;
     const relation = inferResultColumns(select.columns, passing, demand);
     for (const window of Object.values(select.windows ?? {})) inferWindow(window, passing);
-    for (const key of select.distinctOn ?? []) inferExpr(key, passing);
-    for (const key of orderBy)
-      inferExpr(
-        key.kind === "column" && key.table === undefined ? (aliases.get(rules.fold(key.name)) ?? key) : key,
-        passing,
-      );
+    for (const key of select.distinctOn ?? []) inferExpr(sortKey(key), passing);
+    for (const key of orderBy) inferExpr(sortKey(key), passing);
     return relation;
   };
   const afterGrouping = (facts: readonly string[]): Scoped => ({
@@ -49,10 +55,10 @@ export function inferSelect(select: Select, orderBy: readonly Expr[], outer: Con
   });
 
   if (select.groupingSets) {
-    const rolledUp = select.groupingSets.flatMap((key) => groupingKeys(key, select, filtered));
+    const rolledUp = select.groupingSets.flatMap((key) => groupingKeys(groupKey(key), select, filtered, true));
     const always = new Set(keys.flatMap((key) => groupingKeys(key, select, filtered)));
     scope.rolledUp = new Set(rolledUp.flatMap((key) => (key === undefined || always.has(key) ? [] : key)));
-    scope.emptyGroup = !keys.length;
+    scope.emptyGroup = !keys.length && !select.keyInEverySet;
     // What WHERE proved of an expression may not hold once one of its columns is rolled up.
     const relation = project(afterGrouping(scope.rowFacts.filter((fact) => fact.startsWith("#"))));
     return rolledUp.includes(undefined)
@@ -72,11 +78,19 @@ export function inferSelect(select: Select, orderBy: readonly Expr[], outer: Con
 }
 
 /** The keys by which result columns can be matched to a grouping expression, which may be a position or a list. */
-function groupingKeys(expr: Expr, select: Select, context: Context): (string | undefined)[] {
-  if (expr.kind === "row") return expr.items.flatMap((item) => groupingKeys(item, select, context));
-  if (expr.kind !== "literal" || typeof expr.value !== "number") return [inferExpr(expr, context).key];
-  const column = select.columns.every((each) => each.kind === "expr") ? select.columns[expr.value - 1] : undefined;
-  return [column && inferExpr(column.expr, context).key];
+function groupingKeys(expr: Expr, select: Select, context: Context, withColumns = false): (string | undefined)[] {
+  if (expr.kind === "row") return expr.items.flatMap((item) => groupingKeys(item, select, context, withColumns));
+  const listed = select.columns.every((each) => each.kind === "expr") ? select.columns : [];
+  const grouped = expr.kind === "literal" && typeof expr.value === "number" ? listed[expr.value - 1]?.expr : expr;
+  if (!grouped) return [undefined];
+  // An engine may match an expression that is written otherwise, such as `a` to `a::int`.
+  const columns: Expr[] = [];
+  let hasQuery = false;
+  walk(grouped, (node) => {
+    hasQuery ||= node.kind === "query";
+    if (node.kind === "column") columns.push(node);
+  });
+  return [grouped, ...(withColumns && !hasQuery ? columns : [])].map((each) => inferExpr(each, context).key);
 }
 
 /** GROUP BY ALL groups by each column that reads a row and has no aggregate; with none, it is one group. */

@@ -14,6 +14,7 @@ export interface Placeholders {
   /** Parameters that are given the same value. */
   readonly groups: readonly (readonly number[])[];
   readonly count: number;
+  readonly stated?: Findings["stated"];
 }
 
 export interface Inference {
@@ -30,7 +31,7 @@ export function infer(
   untrusted: readonly Span[],
 ): Inference {
   const optional = placeholders.count ? findOptionalParams(statement, placeholders.groups) : [];
-  const context = rootContext(schema, { lists: placeholders.lists, optional: new Set(optional.flat()), untrusted });
+  const context = rootContext(schema, { ...placeholders, optional: new Set(optional.flat()), untrusted });
   return { relation: inferRelation(statement, context), findings: context.findings, optional };
 }
 

@@ -61,6 +61,7 @@ function checkWritten(
   context: Context,
 ): void {
   if (!column || target.statement.lenient || target.table?.rewritesRows) return;
+  if (!inserting && target.table?.rewritesUpdates) return;
   checkEnum(expr, column.type, context);
   if (expr.kind === "literal" && expr.value === null && !expectedFor(column, inserting).nullable) {
     const hint =
@@ -165,7 +166,10 @@ export function inferUpdateOrDelete(statement: Update | Delete, context: Context
   inferLimits(statement, context);
 
   // WHERE saw the old row, and RETURNING sees the new one.
-  const rewritten = !!target.table?.rewritesRows || target.table?.kind !== "table";
+  const rewritten =
+    !!target.table?.rewritesRows ||
+    (statement.kind === "update" && !!target.table?.rewritesUpdates) ||
+    target.table?.kind !== "table";
   const stale = source.columns
     .filter((_, index) => rewritten || target.columns[index]!.generated || assigned.includes(target.columns[index]))
     .map((column) => column.id);

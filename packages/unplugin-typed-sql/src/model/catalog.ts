@@ -34,6 +34,8 @@ export interface Table {
   readonly definition?: string;
   /** Triggers or rules may change a row between the statement and its RETURNING. */
   readonly rewritesRows?: boolean;
+  /** The same, but only in an UPDATE. */
+  readonly rewritesUpdates?: boolean;
   /** Belongs to the engine or an extension, so it gets no exported types. */
   readonly internal?: boolean;
   /** Has a foreign key to itself. */
@@ -46,4 +48,6 @@ export interface Catalog {
   readonly searchPath: readonly string[];
   /** The database's own functions, which come before the dialect's table. These rules hold data only. */
   readonly functions: Readonly<Record<string, FunctionRule | readonly FunctionRule[]>>;
+  /** The types that a cast may name, by `schema.name`. */
+  readonly types?: Readonly<Record<string, SqlType>>;
 }

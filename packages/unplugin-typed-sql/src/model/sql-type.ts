@@ -1,4 +1,5 @@
-// Types are plain JSON data, so that a catalog can be cached and written to a lock file.
+// Types are plain JSON data, so that a catalog can be cached and written to a lock file. See VERSION in
+// recording/lock-file.ts before changing what a field means.
 
 export type ScalarName =
   | "integer"
@@ -35,6 +36,8 @@ export interface ScalarType {
   readonly storage?: SqlType;
   /** Text that the engine may nest as JSON rather than as a string. */
   readonly maybeJson?: boolean;
+  /** A string in quotes, which the engine reads as a value of whatever type it meets. */
+  readonly coercible?: boolean;
   readonly typescript?: string;
   readonly custom?: CustomType;
 }
@@ -79,7 +82,8 @@ export interface StructType {
 }
 
 export type SqlType =
-  | { readonly kind: "unknown"; readonly format?: string; readonly custom?: CustomType }
+  /** `named` is a type of the schema's that a statement names, until it is looked up in the catalog. */
+  | { readonly kind: "unknown"; readonly named?: string; readonly format?: string; readonly custom?: CustomType }
   /** The type of NULL itself. */
   | { readonly kind: "null" }
   | ScalarType
@@ -112,6 +116,11 @@ export const ANYTHING: Typed = { type: UNKNOWN, nullable: true };
 
 export function isScalar(type: SqlType, ...names: ScalarName[]): type is ScalarType & { name: ScalarName } {
   return type.kind === "scalar" && names.includes(type.name);
+}
+
+/** An array's element, through all of its dimensions. Any other value is its own. */
+export function innermost(typed: Typed): Typed {
+  return typed.type.kind === "array" ? innermost(typed.type.element) : typed;
 }
 
 export function customOf(type: SqlType): CustomType | undefined {

@@ -37,6 +37,8 @@ export interface ColumnRef {
   readonly name: string;
   /** What it means when no column has that name, as TRUE does in SQLite. */
   readonly otherwise?: Expr;
+  /** `name` is a table's, even where a column has it too, as in `to_json(t.*)`. */
+  readonly wholeRow?: boolean;
 }
 
 export interface Case {
@@ -82,6 +84,8 @@ export type Expr =
       readonly kind: "quantified";
       readonly at: Span;
       readonly all: boolean;
+      /** The operator is `=`. */
+      readonly equality?: boolean;
       readonly left: Expr;
       readonly right: Expr | Query;
     }
@@ -91,7 +95,9 @@ export type Expr =
       readonly at: Span;
       readonly operand: Expr;
       readonly type: SqlType;
-      readonly fallible?: boolean;
+      readonly fallible?: boolean | "from-json";
+      /** It is to text of any length, or from a literal to an integer, so equal results come from equal values. */
+      readonly keepsValue?: boolean;
     }
   | { readonly kind: "exists" | "subquery" | "array-query"; readonly at: Span; readonly query: Query }
   | { readonly kind: "row" | "array"; readonly at: Span; readonly items: readonly Expr[] }
@@ -154,7 +160,7 @@ export type From =
       readonly ordinality?: boolean;
     })
   /** Joins in brackets, under one alias. */
-  | (Aliased & { readonly kind: "group"; readonly from: From })
+  | (Aliased & { readonly kind: "group"; readonly from: From; readonly hidesParts?: boolean })
   | (Aliased & { readonly kind: "opaque"; readonly operands: readonly Expr[] });
 
 export interface Select {
@@ -166,6 +172,8 @@ export interface Select {
   readonly groupBy: readonly Expr[] | "all";
   /** Set with ROLLUP, CUBE or GROUPING SETS: the keys that some groups lack. */
   readonly groupingSets?: readonly Expr[];
+  /** No grouping set is the empty one, so every group has a row. */
+  readonly keyInEverySet?: boolean;
   readonly having?: Expr;
   readonly windows?: Readonly<Record<string, Window>>;
   /** A filter that runs after window functions. */

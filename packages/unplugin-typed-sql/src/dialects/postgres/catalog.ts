@@ -1,0 +1,113 @@
+import { refusesNull } from "../../infer/check-constraints.ts";
+import type { Catalog, Column, Table } from "../../model/catalog.ts";
+import type { FunctionRule } from "../../model/function-rule.ts";
+import { isScalar } from "../../model/sql-type.ts";
+import type { Expr } from "../../model/tree.ts";
+import { compareText, sortedJson } from "../../recording/answers.ts";
+import { CATALOG, type CatalogRows, type ColumnRow, type FunctionRow, type TableRow } from "./catalog-queries.ts";
+import { conditionOf, type DatabaseTypes, narrowed } from "./database-types.ts";
+import type { Session } from "./session.ts";
+import { computed, computedFields } from "./types.ts";
+
+const ON_INSERT = 4;
+const ON_UPDATE = 16;
+
+function columnOf(row: ColumnRow, table: TableRow, check: Expr, types: DatabaseTypes): Column {
+  const { name, identity, expression } = row;
+  const declared = types.declared(row.type, row.dimensions, row.declared);
+  // A view's definition says what may be NULL, and nothing holds a foreign table to its constraints.
+  if (table.definition !== null) return { name, type: computed(declared), nullable: true, fallback: "DEFAULT" };
+  const checked = !table.hasForeignRows;
+  const refuses = row.notNull || types.refusesNull(row.type) || refusesNull(check, (each) => each === name);
+  return {
+    name,
+    type: checked && row.exact ? narrowed(declared, check, name) : declared,
+    nullable: !checked || !refuses,
+    required: (checked && refuses && !row.hasDefault && !identity && !types.hasDefault(row.type)) || undefined,
+    generated: identity === "a" || expression !== null || undefined,
+    fallback: "DEFAULT",
+    expression: expression ?? undefined,
+    references: row.references ?? undefined,
+  };
+}
+
+function tableOf(row: TableRow, types: DatabaseTypes): Table {
+  const check = conditionOf(row.checks);
+  const triggers = row.triggers ?? 0;
+  return {
+    schema: row.schema,
+    name: row.name,
+    // A rule decides what a write takes and returns, as a virtual table's module does.
+    kind: row.definition !== null ? "view" : row.hasRules ? "virtual" : "table",
+    columns: (row.columns ?? []).map((column) => columnOf(column, row, check, types)),
+    definition: row.definition?.trim().replace(/;$/, ""),
+    rewritesRows: !!(triggers & ON_INSERT) || row.hasRules || undefined,
+    rewritesUpdates: !!(triggers & ON_UPDATE) || undefined,
+    internal: !!row.extension || undefined,
+    selfReferencing: row.selfReferencing || undefined,
+  };
+}
+
+/** Extensions' strict functions and operators that are known to give NULL for no other reason. */
+const TOTAL: Readonly<Record<string, RegExp>> = {
+  vector: /^(<->|<=>|<#>|<\+>|[-+*]|\|\||(l1|l2|cosine)_distance|inner_product|vector_(dims|norm)|l2_normalize)$/,
+  postgis:
+    /^(&&|st_(makepoint|point|setsrid|srid|makeenvelope|geomfromtext|geogfromtext|astext|asewkt|dwithin|intersects|contains|within|covers|area|length))$/,
+  pg_trgm: /^(%|<->|(word_)?similarity)$/,
+  "uuid-ossp": /^uuid_/,
+  pgcrypto: /^(gen_random_(uuid|bytes)|gen_salt|crypt|digest|hmac)$/,
+  citext: /^(!?~~?\*?|strpos|replace|split_part|translate|regexp_replace)$/,
+  unaccent: /^unaccent$/,
+};
+
+function ruleOf(row: FunctionRow, types: DatabaseTypes): FunctionRule {
+  const returns = computed(types.typeOf(row.returns));
+  const outputs = row.outputs?.map(({ name, type }, index, all) => ({
+    name: name ?? (all.length > 1 ? `column${index + 1}` : ""),
+    type: types.typeOf(type),
+  }));
+  const isTotal =
+    !!row.extension && Object.hasOwn(TOTAL, row.extension) && TOTAL[row.extension]!.test(row.name) && row.kind === "f";
+  const count = row.args.length;
+  return {
+    kind: row.kind === "a" ? "aggregate" : row.kind === "w" ? "window" : undefined,
+    arity: [count - row.defaults, row.variadic ? 100 : count],
+    args: row.args.map((oid, index) => {
+      const type = types.typeOf(oid);
+      // The engine gives an enum its values and a composite type its fields, which keeps the lock file small.
+      return type.kind === "struct" || (row.variadic && index === count - 1)
+        ? "any"
+        : isScalar(type, "text") && type.closed
+          ? { ...type, literals: undefined, closed: undefined }
+          : type;
+    }),
+    returns,
+    // A strict function is NULL for a NULL, and may be for anything else.
+    nulls: isTotal ? "strict" : row.strict && !row.set && row.kind === "f" ? "strict-or-null" : "sometimes",
+    takesNull: (!row.strict && !isTotal) || undefined,
+    volatile: row.volatile || undefined,
+    set: row.set || undefined,
+    columns: returns.kind === "struct" ? returns.fields : outputs && computedFields(outputs),
+  };
+}
+
+/** Functions and types are keyed by `schema.name`. */
+export async function readCatalog(session: Session, types: DatabaseTypes): Promise<Catalog> {
+  const rows = await session.readJson<CatalogRows>(CATALOG);
+  await types.read();
+  const functions = new Map<string, Map<string, FunctionRule>>();
+  // An extension's names that start with an underscore are its own business.
+  for (const row of rows.functions.filter(({ extension, name }) => !extension || !name.startsWith("_"))) {
+    const key = `${row.schema}.${row.name}`;
+    const rule = ruleOf(row, types);
+    functions.set(key, (functions.get(key) ?? new Map<string, FunctionRule>()).set(sortedJson(rule), rule));
+  }
+  const sorted = (rules: Map<string, FunctionRule>): FunctionRule[] =>
+    [...rules].toSorted(([a], [b]) => compareText(a, b)).map(([, rule]) => rule);
+  return {
+    tables: rows.tables.map((row) => tableOf(row, types)),
+    searchPath: rows.searchPath,
+    functions: Object.fromEntries([...functions].map(([key, rules]) => [key, sorted(rules)])),
+    types: types.named(),
+  };
+}

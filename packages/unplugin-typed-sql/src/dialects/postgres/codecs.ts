@@ -1,0 +1,137 @@
+import { innermost, isScalar, type JsonType, type ScalarType, type SqlType, type Typed } from "../../model/sql-type.ts";
+import { convertFields, convertShape, someType, stringLiteral } from "../decoder-code.ts";
+import { type Binding, type Placeholder, runtime } from "../dialect.ts";
+import { castName, formatOf, isSpatial } from "./types.ts";
+
+/** The runtime's reader and encoder for each kind of scalar. With no reader, the text is the value. */
+const SCALARS: Readonly<Record<ScalarType["name"], readonly [read: string | undefined, bind: string]>> = {
+  integer: ["pgInteger", "pgBindInteger"],
+  float: ["pgFloat", "pgBindNumber"],
+  number: ["pgFloat", "pgBindNumber"],
+  bigint: ["readBigint", "pgBindInteger"],
+  decimal: [undefined, "pgBindNumber"],
+  boolean: ["pgBoolean", "pgBindBoolean"],
+  text: [undefined, "pgBindText"],
+  bytes: ["pgBytes", "pgBindBytes"],
+  timestamp: ["pgTimestamp", "pgBindTimestamp"],
+  other: ["pgVector", "pgBindVector"],
+};
+
+function readScalar(type: ScalarType, raw: string, column: string): string {
+  let [reader] = SCALARS[type.name];
+  if (isSpatial(type)) reader = "pgGeometry";
+  else if (type.name === "text" && type.format === "date") reader = "pgDate";
+  else if (type.name === "number" && type.format === "numeric") reader = "pgDecimalNumber";
+  return reader ? runtime(reader, raw, column) : raw;
+}
+
+/** What stands between the elements of an array, which each type chooses for itself. */
+function delimiterOf(array: SqlType): string {
+  const { type } = innermost({ type: array, nullable: false });
+  return stringLiteral(isSpatial(type) ? ":" : formatOf(type) === "box" ? ";" : ",");
+}
+
+type Read = (type: SqlType, raw: string) => string;
+
+function readItems(element: Typed, items: string, column: string, read: Read, isFlat: boolean): string {
+  let item = isFlat ? runtime("pgElement", "x", column) : "x";
+  if (!element.nullable) item = runtime("pgPresent", item, column);
+  const code = read(element.type, item);
+  return `${items}.map((x) => ${element.nullable && code !== item ? `x === null ? null : ${code}` : code})`;
+}
+
+export function decoder(type: SqlType, raw: string, column: string): string {
+  const read: Read = (part, value) => decoder(part, value, column);
+  switch (type.kind) {
+    case "scalar":
+      return readScalar(type, raw, column);
+    case "json":
+      return readJson(type, raw, column);
+    case "array": {
+      const items = runtime("pgItems", raw, column, delimiterOf(type));
+      return readItems(type.element, items, column, read, type.element.type.kind !== "array");
+    }
+    case "struct": {
+      const fields = convertFields(type.fields, (_, index) => `x[${index}]`, read);
+      return runtime("using", runtime("pgFields", raw, column, String(type.fields.length)), `(x) => (${fields})`);
+    }
+    default:
+      return raw;
+  }
+}
+
+/** Whether JSON has it as a number, of which JSON.parse would lose digits or refuse the size. */
+function needsDigits(type: SqlType): boolean {
+  const isNumber = (each: SqlType): boolean => isScalar(each, "bigint", "decimal", "float", "number");
+  return isNumber(type) || (isScalar(type, "text") && !!type.storage);
+}
+
+function readJson(type: JsonType, raw: string, column: string): string {
+  if (!type.shape) return runtime("readJson", raw, column);
+  const exact = someType(type, needsDigits);
+  const leaf: Read = (part, value) => {
+    if (part.kind === "json" && part.shape) return convertShape(part.shape, value, leaf);
+    if (part.kind === "array") {
+      const isFlat = part.element.type.kind !== "array" && part.element.type.kind !== "json";
+      return readItems(part.element, runtime("pgItems", value, column), column, leaf, isFlat);
+    }
+    if (part.kind === "scalar" && needsDigits(part)) {
+      const text = runtime("digits", value);
+      return part.name === "text" ? `"" + ${text}` : readScalar(part, text, column);
+    }
+    const parsed = exact ? runtime("plain", value, column) : value;
+    if (part.kind === "json") return part.stored ? runtime("readJson", parsed, column) : parsed;
+    // JSON has these as they are, and its dates are ISO in every session.
+    const isPlain = isScalar(part, "boolean", "text") || ["int2", "int4"].includes(formatOf(part)!);
+    return part.kind === "scalar" && !isPlain ? readScalar(part, parsed, column) : parsed;
+  };
+  return convertShape(type.shape, runtime(exact ? "readExactJson" : "readJson", raw, column), leaf);
+}
+
+function encoder({ type, nullable }: Typed): string {
+  const code = encoderOfValue(type);
+  return nullable ? runtime("orNull", code) : code;
+}
+
+function encoderOfValue(type: SqlType): string {
+  switch (type.kind) {
+    case "scalar":
+      return runtime(isSpatial(type) ? "pgBindGeometry" : SCALARS[type.name][1]);
+    case "json":
+      return runtime("bindJson");
+    case "array":
+      return runtime(
+        "pgBindArray",
+        encoder(type.element),
+        delimiterOf(type),
+        String(type.element.type.kind === "array"),
+      );
+    case "struct":
+      return runtime(
+        "pgBindRow",
+        `[${type.fields.map((field) => `[${stringLiteral(field.name)}, ${encoder(field)}]`).join(", ")}]`,
+      );
+    case "tuple":
+      return runtime("bindTuple", ...type.items.map(encoder));
+    default:
+      return runtime("pgBindValue");
+  }
+}
+
+export function binding(param: Typed, { list, untyped }: Placeholder): Binding {
+  if (!list || param.type.kind !== "array")
+    return { encoder: encoder(param), after: untyped ? `::${castName(param.type)}` : undefined };
+  const { element } = param.type;
+  if (element.type.kind !== "tuple" && element.type.kind !== "array")
+    return { encoder: encoder(param), edits: [{ ...list.operator, text: list.negated ? "<> ALL" : "= ANY" }] };
+  // PostgreSQL has no arrays of arrays, and cannot read one of rows whose type has no name.
+  const items =
+    element.type.kind === "tuple"
+      ? element.type.items.map(({ type }, index) => `(item ->> ${index})::${castName(type)}`)
+      : [`(item #>> '{}')::${castName(element.type)}`];
+  return {
+    encoder: runtime("pgBindJsonList", encoder(element)),
+    before: `SELECT ${items.join(", ")} FROM json_array_elements(`,
+    after: ") AS list (item)",
+  };
+}

@@ -1,0 +1,52 @@
+import { applyEdits } from "../../model/span.ts";
+import type { Verdict } from "../dialect.ts";
+import type { DatabaseTypes } from "./database-types.ts";
+import { placeOf, rejectionOf } from "./rejection.ts";
+import { isServerError, type Prepared, type ServerError, type Session } from "./session.ts";
+import { computed } from "./types.ts";
+
+const TEXT_OID = 25;
+const RECORD_OID = 2249;
+/** Only the planner finds an ON CONFLICT with no index, a FULL JOIN that it cannot run, or a lock on an outer join's side. */
+const CHECKED_BY_PLANNER = /\bconflict\b|\bfull\b|\bfor\s+(?:update|share|no|key)\b/i;
+const PLANNER_REFUSALS = /ON CONFLICT specification|^FULL JOIN is only|nullable side of an outer join/;
+
+async function tried(work: Promise<Prepared>): Promise<Prepared | ServerError> {
+  try {
+    return await work;
+  } catch (error) {
+    if (isServerError(error)) return error;
+    throw error;
+  }
+}
+
+/** Prepares a statement. A parameter that nothing gives a type, as in `$1 IS NULL`, is reported as needing a cast. */
+export async function describe(session: Session, database: DatabaseTypes, original: string): Promise<Verdict> {
+  let text = original;
+  const types: number[] = [];
+  const untyped = new Set<number>();
+  let result = await tried(session.prepare({ text, types }));
+  while ("code" in result) {
+    const number = Number(/\$(\d+)/.exec(result.message)?.[1]) - 1;
+    // Where a later use of the parameter does have a type, that is found with this use taken out.
+    const use = result.code === "42P08" && !result.detail ? placeOf(result, text) : undefined;
+    if (use && text[use.start] === "$") text = applyEdits(text, [{ ...use, text: "NULL" }]);
+    else if (result.code === "42P18" && number >= 0 && !types[number]) types[number] = TEXT_OID;
+    else return { rejection: rejectionOf(result, text) };
+    untyped.add(number);
+    result = await tried(session.prepare({ text, types: Array.from(types, (oid = 0) => oid) }));
+  }
+  const { params, columns } = result;
+  if (CHECKED_BY_PLANNER.test(text)) {
+    const planned = await tried(session.prepare({ text, types: params, plan: params.length }));
+    if ("code" in planned && PLANNER_REFUSALS.test(planned.message)) return { rejection: rejectionOf(planned, text) };
+  }
+  await database.learn([...params, ...columns.map(({ dataTypeID }) => dataTypeID)]);
+  return {
+    columns: columns.map(({ name, dataTypeID }) => ({ name, type: computed(database.typeOf(dataTypeID)) })),
+    params: params.length
+      ? params.map((oid, number) => (types[number] || oid === RECORD_OID ? null : database.typeOf(oid)))
+      : undefined,
+    untyped: untyped.size ? [...untyped].toSorted((a, b) => a - b) : undefined,
+  };
+}

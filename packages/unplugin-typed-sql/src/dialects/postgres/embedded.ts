@@ -1,0 +1,120 @@
+import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { dirname, join } from "node:path";
+import type { Extensions, PGlite } from "@electric-sql/pglite";
+import { writeAtomically } from "../../project/write-file.ts";
+import { cacheFolder } from "../../recording/cache.ts";
+import { importOptional } from "../optional-package.ts";
+import type { Prepared, Session } from "./session.ts";
+
+type Module = typeof import("@electric-sql/pglite");
+
+export const PGLITE = "@electric-sql/pglite";
+const PACKAGED: Readonly<Record<string, readonly [specifier: string, name: string]>> = {
+  vector: ["@electric-sql/pglite-pgvector", "vector"],
+  postgis: ["@electric-sql/pglite-postgis", "postgis"],
+};
+
+/** Where a module is, found as `importOptional` finds it, but without the time that loading it takes. */
+function locate(specifier: string, base: string): string | undefined {
+  for (const from of [import.meta.url, join(base, "index.js")]) {
+    try {
+      return createRequire(from).resolve(specifier);
+    } catch {
+      // It may be in the next place.
+    }
+  }
+  return undefined;
+}
+
+function versionOf(specifier: string, base: string): string | undefined {
+  const path = locate(specifier, base);
+  return (
+    path && (JSON.parse(readFileSync(join(dirname(path), "../package.json"), "utf8")) as { version: string }).version
+  );
+}
+
+export function embeddedVersion(base: string): string {
+  return [PGLITE, ...Object.values(PACKAGED).map(([specifier]) => specifier)]
+    .map((name) => versionOf(name, base))
+    .join();
+}
+
+/** Those of the named extensions that exist for PGlite. */
+async function loadExtensions(names: Iterable<string>, base: string): Promise<Extensions> {
+  const extensions: Extensions = {};
+  for (const name of names) {
+    const key = name.startsWith("postgis") ? "postgis" : name.replace(/\W/g, "_");
+    const [specifier, exported] = Object.hasOwn(PACKAGED, key) ? PACKAGED[key]! : [`${PGLITE}/contrib/${key}`, key];
+    if (!Object.hasOwn(PACKAGED, key) && !locate(specifier, base)) continue;
+    extensions[key] = (await importOptional<Extensions>(specifier, base, `The extension "${name}"`))[exported]!;
+  }
+  return extensions;
+}
+
+/** Most of PGlite's start is spent making an empty database, so a copy of one is kept. */
+async function start({ PGlite }: Module, extensions: Extensions, base: string): Promise<PGlite> {
+  const folder = cacheFolder(base);
+  const path = folder && join(folder, `pglite-${versionOf(PGLITE, base)}.base64`);
+  try {
+    if (path)
+      return await PGlite.create({
+        extensions,
+        loadDataDir: new Blob([Buffer.from(readFileSync(path, "utf8"), "base64")], { type: "application/gzip" }),
+      });
+  } catch {
+    // There is no copy yet, or a damaged one.
+  }
+  const db = await PGlite.create({ extensions });
+  try {
+    if (path) writeAtomically(path, Buffer.from(await (await db.dumpDataDir("gzip")).arrayBuffer()).toString("base64"));
+  } catch {
+    // node_modules may be read-only.
+  }
+  return db;
+}
+
+export interface EmbeddedSession extends Session {
+  run(text: string): Promise<void>;
+  inTransaction(): boolean;
+}
+
+/** An empty database in memory, which cannot reach the machine's files. */
+export async function startEmbedded(extensions: Iterable<string>, base: string): Promise<EmbeddedSession> {
+  const module = await importOptional<Module>(PGLITE, base, "Reading PostgreSQL schema files");
+  const db = await start(module, await loadExtensions(extensions, base), base);
+  const { serialize } = module.protocol;
+  let status = "I";
+
+  async function send(...parts: Uint8Array[]): Promise<Record<string, unknown>[]> {
+    const { messages } = await db.execProtocol(Buffer.concat(parts), { throwOnError: false, syncToFs: false });
+    const replies = messages as unknown as Record<string, unknown>[];
+    status = (replies.findLast(({ name }) => name === "readyForQuery")?.status as string | undefined) ?? status;
+    const error = replies.find((reply) => reply instanceof Error);
+    if (error) throw error;
+    return replies;
+  }
+
+  return {
+    run: async (text) => void (await send(serialize.query(text))),
+    inTransaction: () => status !== "I",
+    async readJson<T>(text: string) {
+      const row = (await send(serialize.query(text))).find(({ name }) => name === "dataRow")!;
+      return JSON.parse((row.fields as string[])[0]!) as T;
+    },
+    async prepare({ text, types, plan }) {
+      const replies = await send(
+        serialize.parse({ text, types: [...types] }),
+        serialize.describe({ type: "S" }),
+        ...(plan === undefined ? [] : [serialize.bind({ values: Array.from({ length: plan }, () => null) })]),
+        serialize.sync(),
+      );
+      const reply = (kind: string): Record<string, unknown> | undefined => replies.find(({ name }) => name === kind);
+      return {
+        params: reply("parameterDescription")!.dataTypeIDs,
+        columns: reply("rowDescription")?.fields ?? [],
+      } as Prepared;
+    },
+    close: () => db.close(),
+  };
+}

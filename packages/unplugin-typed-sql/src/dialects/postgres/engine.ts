@@ -1,0 +1,106 @@
+import type { DatabaseSettings, ValueTypeName } from "../../config/options.ts";
+import { refuse } from "../../diagnostics/diagnostic.ts";
+import type { Catalog, Column, Table } from "../../model/catalog.ts";
+import { isScalar, type SqlType, TEXT, UNKNOWN, widen } from "../../model/sql-type.ts";
+import { digest } from "../../recording/answers.ts";
+import { recordedEngine } from "../../recording/recorded-engine.ts";
+import type { SchemaSource } from "../../schema/source.ts";
+import { declaredFunctions } from "../declared-functions.ts";
+import type { Engine } from "../dialect.ts";
+import { loadScripts } from "./apply-schema.ts";
+import { readCatalog } from "./catalog.ts";
+import { DatabaseTypes } from "./database-types.ts";
+import { describe } from "./describe.ts";
+import { embeddedVersion, PGLITE } from "./embedded.ts";
+import { resolveOverloads } from "./overloads.ts";
+import { loadParser } from "./parse.ts";
+import { ScriptReader } from "./psql-script.ts";
+import { connectToServer } from "./server.ts";
+import type { Session } from "./session.ts";
+import { supabaseSchemas } from "./supabase.ts";
+import { BOOLEAN, builtInType, chooseType, computedFields, FLOAT8, INT8, isText, JSONB, TIMESTAMPTZ } from "./types.ts";
+
+async function startEngine(source: SchemaSource, settings: DatabaseSettings): Promise<Engine> {
+  let session: Session;
+  if (source.kind === "url") session = await connectToServer(source.url, settings);
+  else if (source.kind === "scripts") session = await loadScripts(source.scripts, settings);
+  else
+    refuse({
+      code: "schema",
+      message: "a PostgreSQL schema cannot be read from a database file",
+      hint: 'set "schema" to schema files, a migrations folder or a URL',
+    });
+  try {
+    const types = new DatabaseTypes(session);
+    return {
+      catalog: await readCatalog(session, types),
+      describe: (text) => describe(session, types, text),
+      settle: () => session.rest?.(),
+      close: () => session.close(),
+    };
+  } catch (error) {
+    await session.close();
+    throw error;
+  }
+}
+
+const SYSTEM_COLUMNS: readonly Column[] = Object.entries({
+  tableoid: "oid",
+  ctid: "tid",
+  xmin: "xid",
+  xmax: "xid",
+}).map(([name, type]) => ({ name, type: builtInType(type)!, nullable: false, hidden: true, generated: true }));
+
+function declaredType(name: ValueTypeName): SqlType {
+  const plain = {
+    string: TEXT,
+    number: FLOAT8,
+    boolean: BOOLEAN,
+    json: JSONB,
+    bytes: builtInType("bytea")!,
+    unknown: UNKNOWN,
+  };
+  return name === "bigint" ? chooseType(INT8, name)! : (plain[name as keyof typeof plain] ?? TIMESTAMPTZ);
+}
+
+/** A row that is not stored in its table has passed none of the table's checks. */
+function unchecked(column: Column): Column {
+  return isText(column.type) || isScalar(column.type, "integer") ? { ...column, type: widen(column.type) } : column;
+}
+
+/** Adds what follows from a recorded catalog and the config, and so need not be recorded. */
+function completed({ tables, searchPath, functions, types }: Catalog, settings: DatabaseSettings): Catalog {
+  const rowTypes = tables.map(({ schema, name, columns }): [string, SqlType] => [
+    `${schema}.${name}`,
+    { kind: "struct", fields: computedFields(columns.map(unchecked)) },
+  ]);
+  const withSystemColumns = (table: Table): Table =>
+    table.kind === "table" ? { ...table, columns: [...table.columns, ...SYSTEM_COLUMNS] } : table;
+  return {
+    tables: tables.map(withSystemColumns),
+    searchPath,
+    functions: { ...resolveOverloads(functions, searchPath), ...declaredFunctions(settings, declaredType) },
+    types: { ...types, ...Object.fromEntries(rowTypes) },
+  };
+}
+
+/** What decides an embedded database's schema besides the text of its scripts. */
+function scriptInputs(source: SchemaSource, base: string): string | undefined {
+  if (source.kind !== "scripts") return undefined;
+  const reader = new ScriptReader(base);
+  for (const script of source.scripts) if (/\\i/.test(script.text)) reader.read(script);
+  return digest([embeddedVersion(base), supabaseSchemas(source.scripts), reader.included.map(({ text }) => text)]);
+}
+
+export async function openEngine(source: SchemaSource, settings: DatabaseSettings): Promise<Engine> {
+  await loadParser(settings.base, source.kind === "scripts" ? PGLITE : source.kind === "url" ? "pg" : "");
+  const engine = await recordedEngine({
+    dialect: "postgres",
+    source,
+    settings,
+    relevant: { searchPath: settings.searchPath },
+    engineVersion: scriptInputs(source, settings.base),
+    start: () => startEngine(source, settings),
+  });
+  return { ...engine, catalog: completed(engine.catalog, settings) };
+}

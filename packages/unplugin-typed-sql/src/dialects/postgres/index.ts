@@ -1,0 +1,35 @@
+import type { Dialect } from "../dialect.ts";
+import { binding, decoder } from "./codecs.ts";
+import { openEngine } from "./engine.ts";
+import { FUNCTIONS } from "./functions.ts";
+import { LEXICON, quote } from "./lexicon.ts";
+import { parse } from "./parse.ts";
+import { BOOLEAN, chooseType, INT8 } from "./types.ts";
+
+export const dialect: Dialect = {
+  name: "postgres",
+  lexicon: LEXICON,
+  rules: {
+    functions: FUNCTIONS,
+    parse,
+    // The parser has already brought each name that is not in quotes to lower case.
+    fold: (name) => name,
+    boolean: BOOLEAN,
+    count: INT8,
+    usingColumnsFirst: true,
+    wholeRows: true,
+    bareColumns: false,
+    aliasesOnlyAsKeys: true,
+    coercesArms: true,
+    valuesColumnName: (index) => `column${index + 1}`,
+  },
+  numbered: true,
+  quote,
+  open: openEngine,
+  choose: chooseType,
+  decoder,
+  // Every value comes as text.
+  needsExactIntegers: () => false,
+  binding,
+  noRows: (column) => `(${column}) SELECT NULL WHERE false`,
+};

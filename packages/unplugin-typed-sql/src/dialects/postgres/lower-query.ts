@@ -1,0 +1,170 @@
+import type { Alias, JoinExpr, Node, RangeFunction, RangeVar, SelectStmt, WithClause } from "libpg-query";
+import type { Field } from "../../model/sql-type.ts";
+import type { Expr, From, Join, Query, QueryBody, ResultColumn, Select, TableRef, With } from "../../model/tree.ts";
+import { impliedName } from "./column-name.ts";
+import { lowerWindow, sortKeys } from "./lower-call.ts";
+import { isSpread, lowerAll, lowerExpr, lowerOptional, operandsIn } from "./lower-expression.ts";
+import { lowerStatement } from "./lower-statement.ts";
+import type { Spans } from "./spans.ts";
+import { all, as, dispatch, type Handlers, itemsOf, names, typeOf } from "./syntax.ts";
+import { computedFields } from "./types.ts";
+
+export function lowerWith(clause: WithClause | undefined, spans: Spans): With | undefined {
+  if (!clause) return undefined;
+  const ctes = all(clause.ctes, "CommonTableExpr").map((cte) => ({
+    name: cte.ctename!,
+    columns: cte.aliascolnames && names(cte.aliascolnames),
+    body: lowerStatement(cte.ctequery!, spans),
+    open: !!(cte.search_clause ?? cte.cycle_clause),
+  }));
+  return { ctes, recursive: !!clause.recursive };
+}
+
+export function lowerQuery(select: SelectStmt, spans: Spans): Query {
+  return {
+    kind: "query",
+    with: lowerWith(select.withClause, spans),
+    body: lowerBody(select, spans),
+    orderBy: sortKeys(select.sortClause, spans),
+    limit: lowerOptional(select.limitCount, spans),
+    offset: lowerOptional(select.limitOffset, spans),
+    locks: !!(select.lockingClause ?? select.intoClause),
+  };
+}
+
+/** An arm with no clauses of its own is just its body, in which the rules for recursion and INSERT look. */
+function lowerArm(select: SelectStmt, spans: Spans): QueryBody {
+  const query = lowerQuery(select, spans);
+  return query.with || query.orderBy!.length || query.limit || query.offset || query.locks ? query : query.body;
+}
+
+function lowerBody(select: SelectStmt, spans: Spans): QueryBody {
+  if (select.larg) {
+    const operator = select.op === "SETOP_UNION" ? "union" : select.op === "SETOP_EXCEPT" ? "except" : "intersect";
+    return { kind: "compound", operator, left: lowerArm(select.larg, spans), right: lowerArm(select.rarg!, spans) };
+  }
+  const rows = select.valuesLists?.map(itemsOf);
+  if (rows)
+    return rows.flat().some(isSpread)
+      ? { kind: "opaque" }
+      : { kind: "values", rows: rows.map((row) => lowerAll(row, spans)) };
+  const windows = all(select.windowClause, "WindowDef").map((each) => [each.name!, lowerWindow(each, spans)] as const);
+  return {
+    kind: "select",
+    columns: lowerResults(select.targetList, spans),
+    from: lowerFromList(select.fromClause, spans),
+    where: lowerOptional(select.whereClause, spans),
+    ...lowerGrouping(select.groupClause ?? [], spans),
+    having: lowerOptional(select.havingClause, spans),
+    windows: Object.fromEntries(windows),
+    // Plain DISTINCT is a list of one empty node.
+    distinctOn: lowerAll(
+      select.distinctClause?.filter((node) => Object.keys(node).length),
+      spans,
+    ),
+  };
+}
+
+function lowerGrouping(
+  clause: readonly Node[],
+  spans: Spans,
+): Pick<Select, "groupBy" | "groupingSets" | "keyInEverySet"> {
+  const keysIn = (node: Node): Expr[] => {
+    const set = as(node, "GroupingSet");
+    return set ? (set.content ?? []).flatMap(keysIn) : [lowerExpr(node, spans)];
+  };
+  const hasKey = (node: Node): boolean => {
+    const set = as(node, "GroupingSet");
+    return !set || (set.kind === "GROUPING_SET_SETS" && set.content!.every(hasKey));
+  };
+  const sets = clause.filter((node) => as(node, "GroupingSet"));
+  return {
+    groupBy: clause.filter((node) => !sets.includes(node)).flatMap(keysIn),
+    groupingSets: sets.length ? sets.flatMap(keysIn) : undefined,
+    keyInEverySet: sets.some(hasKey),
+  };
+}
+
+export function lowerResults(targets: readonly Node[] | undefined, spans: Spans): ResultColumn[] {
+  return all(targets, "ResTarget").map(({ name, val }): ResultColumn => {
+    if (!isSpread(val))
+      return { kind: "expr", expr: lowerExpr(val!, spans), alias: name ?? impliedName(val!), implied: "?column?" };
+    const star = as(val, "ColumnRef");
+    // The star of `TABLE name` is not written anywhere.
+    return star
+      ? { kind: "star", at: spans.name(star.location), table: names(star.fields).at(-1), fixed: star.location === -1 }
+      : { kind: "opaque", operands: [lowerExpr(val!, spans)] };
+  });
+}
+
+function aliased(alias: Alias | undefined): Pick<TableRef, "alias" | "columnAliases"> {
+  return { alias: alias?.aliasname, columnAliases: alias?.colnames && names(alias.colnames) };
+}
+
+export function lowerTable({ schemaname, relname, alias, location }: RangeVar, spans: Spans): TableRef {
+  return { kind: "table", at: spans.name(location), schema: schemaname, name: relname!, ...aliased(alias) };
+}
+
+export function lowerFromList(items: readonly Node[] | undefined, spans: Spans): From | undefined {
+  return items
+    ?.map((item) => lowerFrom(item, spans))
+    .reduce((left, right) => ({ kind: "join", type: "inner", left, right }));
+}
+
+export function lowerFrom(node: Node, spans: Spans): From {
+  const [inner] = Object.values(node) as { alias?: Alias }[];
+  return (
+    dispatch(FROM_ITEMS, node, spans) ?? { kind: "opaque", operands: operandsIn(node, spans), ...aliased(inner!.alias) }
+  );
+}
+
+const JOIN_TYPES: Readonly<Record<string, Join["type"]>> = {
+  JOIN_LEFT: "left",
+  JOIN_RIGHT: "right",
+  JOIN_FULL: "full",
+};
+
+function lowerJoin({ jointype, larg, rarg, quals, isNatural, usingClause, alias }: JoinExpr, spans: Spans): From {
+  const join: Join = {
+    kind: "join",
+    type: JOIN_TYPES[jointype!] ?? "inner",
+    left: lowerFrom(larg!, spans),
+    right: lowerFrom(rarg!, spans),
+    on: lowerOptional(quals, spans),
+    using: isNatural ? "natural" : usingClause && names(usingClause),
+  };
+  return alias ? { kind: "group", from: join, hidesParts: true, ...aliased(alias) } : join;
+}
+
+function definedColumns(definitions: readonly Node[]): Field[] {
+  return computedFields(
+    all(definitions, "ColumnDef").map(({ colname, typeName }) => ({ name: colname!, type: typeOf(typeName!) })),
+  );
+}
+
+function lowerRangeFunction({ functions = [], alias, coldeflist, ordinality }: RangeFunction, spans: Spans): From {
+  const pairs = functions.map(itemsOf);
+  const operands = lowerAll(
+    pairs.map(([node]) => node),
+    spans,
+  );
+  const [first, ownColumns] = pairs[0]!;
+  const naming = { ...aliased(alias), alias: alias?.aliasname ?? impliedName(first!) };
+  const [call] = operands;
+  if (operands.length > 1 || call?.kind !== "call") return { kind: "opaque", operands, ...naming };
+  const definitions = coldeflist ?? as(ownColumns, "List")?.items;
+  return { kind: "function", call, ordinality, columns: definitions && definedColumns(definitions), ...naming };
+}
+
+const FROM_ITEMS: Handlers<Spans, From> = {
+  RangeVar: lowerTable,
+  JoinExpr: lowerJoin,
+  RangeFunction: lowerRangeFunction,
+  RangeSubselect: ({ subquery, lateral, alias }, spans) => ({
+    kind: "derived",
+    query: lowerQuery(as(subquery, "SelectStmt")!, spans),
+    lateral,
+    ...aliased(alias),
+  }),
+  RangeTableSample: ({ relation }, spans) => lowerFrom(relation!, spans),
+};

@@ -1,0 +1,148 @@
+// Reads a file as psql would, as far as that shapes the schema. No meta-command is ever run.
+import { existsSync, readFileSync } from "node:fs";
+import { dirname, resolve } from "node:path";
+import { refuse, type SourceText } from "../../diagnostics/diagnostic.ts";
+import { applyEdits, type Edit } from "../../model/span.ts";
+import { lex, splitStatements, type Token } from "../lex.ts";
+import { LEXICON, quote, quoteText } from "./lexicon.ts";
+
+export interface ScriptStatement {
+  readonly file: SourceText;
+  readonly tokens: readonly Token[];
+  /** As it is written, with meta-commands blanked out. */
+  readonly text: string;
+  /** Puts in the values of psql's variables. Their offsets are the file's. */
+  readonly edits: readonly Edit[];
+}
+
+const COPY_DATA = String.raw`(?<=^|\n)[ \t]*\\?[Cc][Oo][Pp][Yy]\s[^;]*?\s(?:FROM|from)\s+(?:stdin|STDIN)\b[^\n]*(?:\n[^]*?(?:(?<=\n)\\\.|$)|$)`;
+/** What is not SQL is looked for only between strings, names and comments. The string comes first for its group's sake. */
+const NOT_SQL = new RegExp(
+  [
+    LEXICON.string.source,
+    LEXICON.quotedName.source,
+    LEXICON.lineComment.source,
+    String.raw`/\*[^]*?\*/`,
+    `(?<data>${COPY_DATA})`,
+    String.raw`\\(?<command>\w+|[^\n])(?<rest>[^\n]*)`,
+    String.raw`\w[\w$]*`,
+  ].join("|"),
+  "g",
+);
+
+interface Command {
+  readonly start: number;
+  readonly end: number;
+  readonly name: string;
+  readonly argument: string;
+}
+
+function unquoted(text: string): string {
+  return /^'.*'$/s.test(text) ? text.slice(1, -1).replaceAll("''", "'") : text;
+}
+
+/** The text with only SQL left in it, at the same offsets, and the meta-commands that were taken out. */
+function separate(text: string): { sql: string; commands: Command[] } {
+  const commands: Command[] = [];
+  const edits: Edit[] = [];
+  for (const { 0: whole, index: start, groups } of text.matchAll(NOT_SQL)) {
+    const { data, command, rest = "" } = groups!;
+    if (data === undefined && command === undefined) continue;
+    const end = start + whole.length;
+    // \g and its kin end a statement as a semicolon does.
+    edits.push({ start, end, text: (command?.startsWith("g") ? ";" : "").padEnd(whole.length) });
+    if (command) commands.push({ start, end, name: command, argument: rest.trim().replace(/;$/, "") });
+  }
+  return { sql: applyEdits(text.replace(/^\uFEFF/, " "), edits), commands };
+}
+
+/** Reads scripts in order, as one run of psql would, with the files that they include. */
+export class ScriptReader {
+  private readonly base: string;
+  private readonly variables = new Map<string, string>();
+  private readonly seen = new Set<string>();
+  /** Each file that a script has included. */
+  readonly included: SourceText[] = [];
+
+  constructor(base: string) {
+    this.base = base;
+  }
+
+  /** A file is applied once, though it is both listed and included. */
+  read(file: SourceText): ScriptStatement[] {
+    if (this.seen.has(resolve(file.path))) return [];
+    this.seen.add(resolve(file.path));
+    const { sql, commands } = separate(file.text);
+    const items = [
+      ...commands,
+      ...splitStatements(lex(sql, LEXICON)).map((tokens) => ({ start: tokens[0]!.start, tokens })),
+    ];
+    const statements: ScriptStatement[] = [];
+    /** For each open \if, whether this branch is taken, an earlier one was, or none has been. */
+    const branches: ("taken" | "done" | "waiting")[] = [];
+    for (const item of items.toSorted((a, b) => a.start - b.start)) {
+      const isActive = branches.every((branch) => branch === "taken");
+      if ("tokens" in item) {
+        const { tokens, start } = item;
+        if (isActive)
+          statements.push({
+            file,
+            tokens,
+            text: sql.slice(start, tokens.at(-1)!.end),
+            edits: this.substitutions(tokens),
+          });
+      } else if (["if", "elif", "else"].includes(item.name)) {
+        const before = item.name === "if" ? "waiting" : branches.pop();
+        branches.push(before !== "waiting" ? "done" : this.holds(item.argument) ? "taken" : "waiting");
+      } else if (item.name === "endif") {
+        branches.pop();
+      } else if (isActive) {
+        if (item.name === "q" || item.name === "quit") break;
+        for (const statement of this.obey(item, file)) statements.push(statement);
+      }
+    }
+    return statements;
+  }
+
+  /** A condition on a variable that only a running psql would know counts as true. */
+  private holds(condition: string): boolean {
+    const [, tested] = /^:\{\?(\w+)\}$/.exec(condition) ?? [];
+    if (tested) return this.variables.has(tested);
+    return !/^(f|false|n|no|off|0)$/i.test(this.variables.get(condition.slice(1)) ?? condition);
+  }
+
+  private obey({ name, argument, start, end }: Command, file: SourceText): ScriptStatement[] {
+    const [, variable, value = ""] = /^(\w+)\s*(.*)$/.exec(argument) ?? [];
+    if (name === "set" && variable) this.variables.set(variable, unquoted(value));
+    if (!/^(ir?|include(_relative)?)$/.test(name)) return [];
+    const folders = /^(i|include)$/.test(name) ? [this.base, dirname(file.path)] : [dirname(file.path)];
+    const path =
+      folders
+        .map((folder) => resolve(folder, unquoted(argument)))
+        .find((each) => existsSync(each) && !existsSync(`${each}/.`)) ??
+      refuse({
+        code: "schema",
+        message: `the included file ${argument} does not exist`,
+        at: { file, start, end },
+        hint: "correct the path",
+      });
+    const script = { path, text: readFileSync(path, "utf8") };
+    this.included.push(script);
+    return this.read(script);
+  }
+
+  private substitutions(tokens: readonly Token[]): Edit[] {
+    if (!this.variables.size) return [];
+    return tokens.flatMap(({ kind, text, start, end }, index) => {
+      const next = text === ":" && tokens[index + 1]?.start === end ? tokens[index + 1]! : undefined;
+      const name = kind === "placeholder" ? text.slice(1) : /^['"](\w+)['"]$/.exec(next?.text ?? "")?.[1];
+      const value = name && this.variables.get(name);
+      if (value === undefined) return [];
+      return {
+        start,
+        end: next?.end ?? end,
+        text: !next ? value : next.kind === "string" ? quoteText(value) : quote(value),
+      };
+    });
+  }
+}

@@ -1,0 +1,134 @@
+import type { Client, Connection } from "pg";
+import type { DatabaseSettings } from "../../config/options.ts";
+import { type Diagnostic, messageOf, refuse } from "../../diagnostics/diagnostic.ts";
+import { Unreachable } from "../../recording/recorded-engine.ts";
+import { importOptional } from "../optional-package.ts";
+import { quote } from "./lexicon.ts";
+import { isServerError, type Preparation, type Prepared, type Session } from "./session.ts";
+import { readUrl, withoutPassword } from "./url.ts";
+
+const DEFAULT_SECONDS = 10;
+/** Classes of SQLSTATE that are about the server or the connection, and not about a statement; and a lock time-out. */
+const NOT_THE_STATEMENT = /^(08|28|3D|40|53|57|58|55P03)/;
+/** The server is starting, stopping or full. */
+const NOT_READY = /^(08|57P0|53300)/;
+
+/** `pg` has no call that prepares a statement without running it, but takes an object that sends its own messages. */
+function prepareOn(client: Client, { text, types, plan }: Preparation): Promise<Prepared> {
+  return new Promise<Prepared>((resolve, reject) => {
+    const prepared: { params: Prepared["params"]; columns: Prepared["columns"] } = { params: [], columns: [] };
+    client.query({
+      submit(connection: Connection): void {
+        connection.removeAllListeners("parameterDescription");
+        connection.once("parameterDescription", ({ dataTypeIDs }) => (prepared.params = dataTypeIDs));
+        connection.parse({ name: "", text, types: types as never }, true);
+        connection.describe({ type: "S", name: "" }, true);
+        if (plan !== undefined) connection.bind({ values: Array.from({ length: plan }, () => null) }, true);
+        connection.sync();
+      },
+      handleRowDescription: ({ fields }: { fields: Prepared["columns"] }) => (prepared.columns = fields),
+      handleReadyForQuery: () => resolve(prepared),
+      handleError: reject,
+    });
+  });
+}
+
+/**
+ * A session on a live server. All that it does is in read-only transactions that are rolled back, so that it holds no
+ * lock between statements and leaves nothing behind in a pooler's connection.
+ */
+export async function connectToServer(url: string, { base, searchPath }: DatabaseSettings): Promise<Session> {
+  const { default: pg } = await importOptional<{ default: typeof import("pg") }>(
+    "pg",
+    base,
+    "Reading a PostgreSQL server's schema",
+  );
+  const { place, parameters } = readUrl(url);
+  const seconds =
+    Number(parameters.get("connect_timeout")) > 0 ? Number(parameters.get("connect_timeout")) : DEFAULT_SECONDS;
+  // Prisma's URLs name their schema.
+  const path = searchPath ?? (parameters.has("schema") ? [parameters.get("schema")!] : undefined);
+  const begin = [
+    "BEGIN READ ONLY",
+    `SET LOCAL statement_timeout = ${Math.ceil(seconds * 1000)}`,
+    ...(path ? [`SET LOCAL search_path = ${path.map(quote).join() || "''"}`] : []),
+  ].join(";");
+  let client: Client | undefined;
+
+  function drop(): void {
+    // Ending politely would wait for a server that may not answer.
+    client?.connection.stream.destroy();
+    client = undefined;
+  }
+
+  async function within<T>(work: Promise<T>): Promise<T> {
+    let timer: NodeJS.Timeout | undefined;
+    const late = new Promise<never>((_, reject) => {
+      timer = setTimeout(
+        () => reject(Object.assign(new Error(`no answer in ${seconds} seconds`), { syscall: "read" })),
+        seconds * 1000 + 500,
+      );
+    });
+    return Promise.race([work, late]).finally(() => clearTimeout(timer));
+  }
+
+  function fail(error: unknown): never {
+    drop();
+    const [cause = error] = error instanceof AggregateError ? (error.errors as unknown[]) : [];
+    const isAway = isServerError(cause)
+      ? NOT_READY.test(cause.code)
+      : "syscall" in Object(cause) || /terminated/.test(messageOf(cause));
+    const isLate = isServerError(cause) && /^(57014|55P03)/.test(cause.code);
+    const diagnostic: Diagnostic = {
+      code: "engine",
+      message: `PostgreSQL at ${place} ${isAway ? "cannot be reached" : "could not be read"}: ${withoutPassword(messageOf(cause), url)}`,
+      hint: isAway
+        ? 'start the server, or build without it: set "lock: true" and run typed-sql generate while it is up'
+        : isLate
+          ? "another session may hold a lock; connect_timeout in the URL sets how many seconds to wait"
+          : "check the URL's user, password, database and sslmode",
+    };
+    if (isAway) throw new Unreachable(diagnostic);
+    return refuse(diagnostic);
+  }
+
+  async function readOnly<T>(work: (open: Client) => Promise<T>): Promise<T> {
+    try {
+      if (!client) {
+        const made = (client = new pg.Client({ connectionString: url, fallback_application_name: "typed-sql" }));
+        made.on("error", () => client === made && drop());
+        await within(made.connect());
+      }
+      await within(client.query(begin));
+    } catch (error) {
+      fail(error);
+    }
+    const open = client;
+    try {
+      return await within(work(open).finally(() => open.query("ROLLBACK")));
+    } catch (error) {
+      if (isServerError(error) && !NOT_THE_STATEMENT.test(error.code)) throw error;
+      return fail(error);
+    }
+  }
+
+  async function close(): Promise<void> {
+    if (client) await within(client.end()).catch(() => undefined);
+    drop();
+  }
+
+  return {
+    async readJson<T>(text: string) {
+      // The application may have changed pg's parsers, which are global.
+      const types = { getTypeParser: () => (raw: string) => raw } as never;
+      const { rows } = await readOnly((open) => open.query({ text, rowMode: "array", types })).catch((error: unknown) =>
+        isServerError(error) ? fail(error) : Promise.reject(error),
+      );
+      return JSON.parse(rows[0]![0]) as T;
+    },
+    prepare: (preparation) => readOnly((open) => prepareOn(open, preparation)),
+    // An idle dev server must not keep the database from being dropped.
+    rest: close,
+    close,
+  };
+}
