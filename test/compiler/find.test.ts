@@ -108,3 +108,12 @@ test("a template that was not compiled says how to add the plugin", async () => 
     );
   }
 });
+
+test("a declared function works when a cycle of imports calls it early", async () => {
+  const { early } = await compile(
+    `export { early } from "./other";
+    export function byId(id: number) { return sql´SELECT id FROM book WHERE #{sql.and(sqlFragment´id = #{id}´)}´; }`,
+    { "src/other.ts": 'import { byId } from "./main"; export const early = byId(1).values;' },
+  );
+  expect(early).toEqual([1]);
+});

@@ -115,3 +115,11 @@ test("valid SQL that looks like a mistake is let through", async () => {
     sql´SELECT id FROM author WHERE role = 'WRITER' COLLATE NOCASE´;`;
   expect(await complaints(main)).toBe("");
 });
+
+test("SQL of any size gets a verdict", async () => {
+  expect(await complaints(`sql´SELECT ${"1 + ".repeat(30_000)}1´;`)).toContain("Expression tree is too large");
+  const rows = Array.from({ length: 5000 }, (_, n) => `('c${n}', ${n})`).join(", ");
+  expect(
+    await complaints(`sql´INSERT INTO tag VALUES ${rows}´; sql´SELECT ${"id = 1 OR ".repeat(900)}0 FROM book´;`),
+  ).toBe("");
+});

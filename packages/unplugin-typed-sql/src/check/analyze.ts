@@ -26,6 +26,7 @@ export interface StatementInput {
 export interface AnalyzedParam extends Typed {
   /** The engine could not work out its type. */
   readonly untyped: boolean;
+  readonly noSubquery?: boolean;
 }
 
 export interface Accepted {
@@ -60,19 +61,30 @@ function groupsOf(params: readonly StatementParam[]): number[][] {
   return groups.filter((group) => group.length > 1);
 }
 
+/** SQL that is nested past what the stack holds is left to the engine's verdict alone. */
+function unlessTooDeep<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof RangeError) return undefined;
+    throw error;
+  }
+}
+
 /** The engine decides whether a statement is valid; inference says what its types are. */
 export async function analyze(input: StatementInput, analyzer: Analyzer): Promise<Analysis> {
   const { dialect, schema } = analyzer;
   const { text, params, untrusted } = input;
   const verdict = await analyzer.describe(text);
-  const tree = dialect.rules.parse(text);
+  const tree = unlessTooDeep(() => dialect.rules.parse(text));
   const groups = groupsOf(params);
   const lists = new Set(params.filter((param) => param.list).map((param) => param.start));
   const types = "params" in verdict ? verdict.params : undefined;
   const stated = new Map(
     params.flatMap(({ start, number }) => (types?.[number] ? [[start, types[number]] as const] : [])),
   );
-  const inference = tree && infer(tree, schema, { lists, groups, stated, count: params.length }, untrusted);
+  const inference =
+    tree && unlessTooDeep(() => infer(tree, schema, { lists, groups, stated, count: params.length }, untrusted));
   if ("rejection" in verdict)
     return { rejection: explainRejection(verdict.rejection, text, inference?.findings, analyzer) };
 
@@ -177,6 +189,7 @@ function typeParams(
       type: reconcile(stated, inferred?.type ?? UNKNOWN),
       nullable: inferred?.nullable ?? true,
       untyped: !!verdict.untyped?.includes(number),
+      noSubquery: verdict.noSubquery?.includes(number),
     });
   }
   const lists = new Set(params.filter((param) => param.list).map((param) => param.start));

@@ -37,12 +37,13 @@ export function finalize(rendered: Rendered, analysis: Accepted, dialect: Dialec
   const edits: Edit[] = [...analysis.edits];
   const params = rendered.params.flatMap(({ param, start }, index): [[Param, CheckedParam]] | [] => {
     if (!param) return [];
-    const { untyped, ...item } = analysis.params[index]!;
+    const { untyped, noSubquery, ...item } = analysis.params[index]!;
     const typed: Typed = param.list
       ? { type: { kind: "array", element: { type: item.type, nullable: false } }, nullable: false }
       : item;
     const binding = dialect.binding(typed, {
       untyped,
+      noSubquery,
       list: param.list ? listOperator(rendered.text, start, dialect) : undefined,
     });
     edits.push(...(binding.edits ?? []));

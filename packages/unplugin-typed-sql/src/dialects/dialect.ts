@@ -21,6 +21,8 @@ export interface Description {
   readonly params?: readonly (SqlType | null)[];
   /** Parameters whose type the engine could not work out, by number from 0. They need a cast. */
   readonly untyped?: readonly number[];
+  /** Parameters after IN in whose place the engine would take no subquery, by number from 0. */
+  readonly noSubquery?: readonly number[];
   /** Set where the engine knows that the statement writes. */
   readonly writes?: boolean;
   readonly warnings?: readonly Problem[];
@@ -43,6 +45,7 @@ export interface Placeholder {
   readonly list?: { readonly operator: Span; readonly negated: boolean };
   /** The engine could not work out its type. */
   readonly untyped?: boolean;
+  readonly noSubquery?: boolean;
 }
 
 export interface Binding {

@@ -9,6 +9,8 @@ export interface Lexicon {
   readonly quotedName: RegExp;
   readonly lineComment: RegExp;
   readonly nestedComments: boolean;
+  /** How a block comment starts that the engine runs as code. It is kept whole, as a string is. */
+  readonly runnableComments?: readonly string[];
   /** What starts a string or a quoted name; where it matches and they do not, one was left open. */
   readonly opener: RegExp;
   /** `?`, `$1`, `:name` and so on. */
@@ -63,7 +65,10 @@ function tokenAt(text: string, start: number, lexicon: Lexicon): Token {
     text: text.slice(start, end),
     unclosed: end === undefined,
   });
-  if (text.startsWith("/*", start)) return token("comment", endOfBlockComment(text, start, lexicon.nestedComments));
+  if (text.startsWith("/*", start)) {
+    const runs = lexicon.runnableComments?.some((opener) => text.startsWith(opener, start));
+    return token(runs ? "string" : "comment", endOfBlockComment(text, start, lexicon.nestedComments));
+  }
   for (const [kind, pattern] of scannersOf(lexicon)) {
     pattern.lastIndex = start;
     if (pattern.test(text)) return kind === "opener" ? token("string", undefined) : token(kind, pattern.lastIndex);

@@ -3,6 +3,7 @@ import { literalOf } from "../compose/composer.ts";
 import type { MatchPiece, Param, Piece, Slot, TemplatePiece, WritePiece } from "../compose/plan.ts";
 import { stringLiteral } from "../dialects/decoder-code.ts";
 import type { Column } from "../model/catalog.ts";
+import { isSqlFile } from "../scan/prefilter.ts";
 import type { Site } from "../trace/held.ts";
 import { takesNull } from "./dynamic-descriptor.ts";
 import { bracketed, typeKey, type TypePrinter, TYPES, unionOf } from "./type-text.ts";
@@ -104,7 +105,7 @@ export class HoleTypes {
     switch (piece.kind) {
       case "template":
         // A named query has had its values checked by its own signature.
-        return piece.site.name ? ANY_QUERY : fragmentOf(this.holesOf(piece));
+        return piece.site.name || isSqlFile(piece.site.module.path) ? ANY_QUERY : fragmentOf(this.holesOf(piece));
       case "id":
         return fragmentOf([]);
       case "match": {

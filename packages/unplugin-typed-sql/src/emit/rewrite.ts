@@ -1,7 +1,8 @@
 import MagicString, { type SourceMap } from "magic-string";
 import { stringLiteral } from "../dialects/decoder-code.ts";
 import { runtime, RUNTIME_NAMESPACE } from "../dialects/dialect.ts";
-import type { SourceModule } from "../scan/module.ts";
+import { RUNTIME_PACKAGE, type SiteNode, type SourceModule } from "../scan/module.ts";
+import { ancestorsOf, isFunction } from "../scan/syntax.ts";
 import type { Site } from "../trace/held.ts";
 
 /** A value that a template needs beyond its own holes, for a `...name`. */
@@ -30,6 +31,15 @@ function isCommonJs({ path, program }: SourceModule): boolean {
   return !usesModules && !/\.(m[jt]s|vue|svelte|astro)$/.test(path);
 }
 
+/** In a cycle of imports, a declared function can be called before any of its module's constants exist. */
+function mayRunEarly(node: SiteNode, { program }: SourceModule): boolean {
+  const outermost = [...ancestorsOf(node)].findLast(isFunction);
+  const importsOthers = program.body.some(
+    (statement) => "source" in statement && statement.source && !statement.source.value.startsWith(RUNTIME_PACKAGE),
+  );
+  return outermost?.type === "FunctionDeclaration" && importsOthers;
+}
+
 /** Replaces each site with a call that takes its constant and its values. The user's expressions stay as they are. */
 export function rewrite(module: SourceModule, sites: readonly CompiledSite[], internalEntry: string): Output {
   const source = new MagicString(module.text);
@@ -56,7 +66,9 @@ export function rewrite(module: SourceModule, sites: readonly CompiledSite[], in
   }
 
   const constants = sites.map(({ site: { node, kind }, code, extras }, index) => {
-    const name = `${RUNTIME_NAMESPACE}${index}`;
+    const constant = `${RUNTIME_NAMESPACE}${index}`;
+    const isLazy = mayRunEarly(node, module);
+    const name = isLazy ? `${constant}()` : constant;
     if (node.type === "CallExpression") {
       source.update(node.callee.start!, node.callee.end!, name);
     } else {
@@ -71,7 +83,9 @@ export function rewrite(module: SourceModule, sites: readonly CompiledSite[], in
         source.update(hole ? quasi.start! - 1 : node.start!, quasi.end! + (isLast ? 1 : 2), opening + closing);
       });
     }
-    return `const ${name} = ${linked(code)};`;
+    return isLazy
+      ? `var ${constant}Value; function ${constant}() { return ${constant}Value ??= ${linked(code)}; }`
+      : `const ${constant} = ${linked(code)};`;
   });
   const names = [...used]
     .map((name) => `${name}${isCommonJs(module) ? ":" : " as"} ${RUNTIME_NAMESPACE}_${name}`)

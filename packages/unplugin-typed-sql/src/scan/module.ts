@@ -9,6 +9,8 @@ export const RUNTIME_PACKAGE = "typed-sql-runtime";
 
 export const HELPERS = ["match", "id", "and", "or", "join", "values", "set", "raw"] as const;
 
+const RESIZING_METHODS = new Set<string | undefined>(["push", "unshift", "splice", "pop", "shift"]);
+
 export type HelperName = (typeof HELPERS)[number];
 
 export type SiteNode = t.TaggedTemplateExpression | t.CallExpression;
@@ -123,8 +125,7 @@ export function readModule(file: SourceText): SourceModule {
     if (isCall(node) && isMember(node.callee)) {
       const method = propertyName(node.callee);
       const object = unwrap(node.callee.object);
-      if (method === "push" || method === "unshift" || method === "splice")
-        record(rootOf(object), node, isMember(object) ? "member" : "push");
+      if (RESIZING_METHODS.has(method)) record(rootOf(object), node, isMember(object) ? "member" : "push");
       if (method === "assign" && object.type === "Identifier" && object.name === "Object" && node.arguments[0])
         record(rootOf(node.arguments[0]), node, "member");
     }

@@ -99,7 +99,9 @@ export function readVariable(name: string, use: t.Node, useEnv: Env, tracer: Tra
   const pushes = writesTo(binding, env, "push");
   if (!pushes.length) return held;
   return leavesOf(held).some((leaf) => leaf.kind === "array")
-    ? remember(pushes[0]!.node, env, tracer, () => withPushes(asArray(held), binding, pushes, env, tracer))
+    ? remember(assignments.length ? pushes[0]!.node : use, useEnv, tracer, () =>
+        withPushes(asArray(held), binding, use, pushes, env, tracer),
+      )
     : changing();
 }
 
@@ -116,22 +118,33 @@ function isSettled(binding: Binding, assignments: readonly Write[], use: t.Node)
   );
 }
 
-function withPushes(initial: ArrayHeld, binding: Binding, pushes: readonly Write[], env: Env, tracer: Tracer): Held {
-  const added = pushes.map(({ node }): ArrayHeld => {
-    const { callee, arguments: args } = node as t.CallExpression;
-    const isSplice = isMember(callee) && staticName(callee.property) === "splice";
-    const pushed = evaluateItems(args.slice(isSplice ? 2 : 0), env, tracer);
+function withPushes(
+  initial: ArrayHeld,
+  binding: Binding,
+  use: t.Node,
+  pushes: readonly Write[],
+  env: Env,
+  tracer: Tracer,
+): Held {
+  const calls = pushes.map(({ node }) => node as t.CallExpression);
+  const methodOf = ({ callee }: t.CallExpression): string | undefined =>
+    isMember(callee) ? staticName(callee.property) : undefined;
+  const added = calls.map((node): ArrayHeld => {
+    const pushed = evaluateItems(node.arguments.slice(methodOf(node) === "splice" ? 2 : 0), env, tracer);
     const repeats = [...ancestorsOf(node)].some(
       (ancestor) => (isLoop(ancestor) || isFunction(ancestor)) && !encloses(ancestor, binding.id),
     );
+    const hasRun = !repeats && node.end! <= use.start! && enclosingFunction(use) === enclosingFunction(node);
     const condition = conditionOf(node, binding.id, env, tracer);
     return {
       ...pushed,
-      items: pushed.items.map((item) => (repeats ? maybe(item) : onlyIf(condition, item))),
+      items: pushed.items.map((item) => (hasRun ? onlyIf(condition, item) : maybe(item))),
       repeats: repeats || pushed.repeats,
     };
   });
-  return { ...concatenate([initial, ...added]), exact: false };
+  const all = concatenate([initial, ...added]);
+  const removes = calls.some((node) => methodOf(node) !== "push" && methodOf(node) !== "unshift");
+  return { ...all, items: removes ? all.items.map(maybe) : all.items, exact: false };
 }
 
 function initialValue({ id }: Binding, env: Env, tracer: Tracer): Held {
