@@ -108,4 +108,6 @@ export interface DatabaseSettings extends DatabaseOptions {
   readonly envDir?: string;
   /** What the command was asked to do about the lock file. A bundler only reads it. */
   readonly lockAction?: "write" | "check";
+  /** A source file's text, which the project has usually read already. */
+  readonly textOf?: (path: string) => string | undefined;
 }

@@ -42,7 +42,7 @@ export class Compilation implements Workspace {
     this.resolver = new Resolver(root, resolution);
     this.scope = new Scope(root, loaded.config);
     this.files = new SourceFiles(root, this.scope, this.resolver);
-    this.databases = new Databases(root, loaded, environment);
+    this.databases = new Databases(root, loaded, { ...environment, textOf: (path) => this.files.textOf(path) });
     this.printer = new TypePrinter(this.dts ?? `${root}/typed-sql.d.ts`);
   }
 

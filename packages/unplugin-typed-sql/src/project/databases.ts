@@ -11,7 +11,7 @@ import type { FoundSchema, SchemaSource } from "../schema/source.ts";
 import { folderOf, isInside, packageRootOf, relativePath } from "./paths.ts";
 import { selects } from "./scope.ts";
 
-export type Environment = Pick<DatabaseSettings, "mode" | "envDir" | "lockAction">;
+export type Environment = Pick<DatabaseSettings, "mode" | "envDir" | "lockAction" | "textOf">;
 
 /** One configured database, whether or not it could be opened. */
 export class DatabaseSlot {

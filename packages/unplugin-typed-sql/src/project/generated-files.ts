@@ -36,7 +36,7 @@ export function staleAmong(files: Iterable<readonly [path: string, wanted: strin
     const isCurrent =
       wanted === undefined
         ? !found?.startsWith(GENERATED_MARK)
-        : wanted === found || wanted === found?.replaceAll("\r\n", "\n");
+        : wanted === found || (found?.includes("\r") && wanted === found.replaceAll("\r\n", "\n"));
     return isCurrent ? [] : { path, wanted, found };
   });
 }

@@ -55,6 +55,8 @@ export class Scope {
   private readonly selectors: readonly ((path: string) => boolean)[];
   private readonly named: readonly string[];
   private readonly starts: readonly string[];
+  /** The names of the folders that were not entered. */
+  private readonly leftOut = new Set<string>();
   private readonly entered = new Map<string, boolean>();
 
   constructor(root: string, config: Config) {
@@ -82,6 +84,7 @@ export class Scope {
         !this.isOutput(start, folder) &&
         (this.named.includes(start) || !isProject(folder, entries ?? entriesOf(folder)));
       this.entered.set(key, enters);
+      if (!enters) this.leftOut.add(posix.basename(folder));
     }
     return enters;
   }
@@ -106,6 +109,16 @@ export class Scope {
   /** Whether a file lies where no scan of the root would find it, so that only an import can bring it in. */
   isApart(path: string): boolean {
     return !this.enters(this.root, folderOf(path));
+  }
+
+  /** Whether a relative import from a file that is not apart may lead to one that is. It spares resolving the rest. */
+  mayLeadApart(specifier: string, importer: string): boolean {
+    let folder = folderOf(importer);
+    for (const name of specifier.split("/")) {
+      if (name === "..") folder = folderOf(folder);
+      else if (name !== "." && (isOutputFolder(name) || this.leftOut.has(name))) return true;
+    }
+    return folder.length < this.root.length || !this.starts.includes(this.root);
   }
 
   /** The project's own source files, and the declaration files that stand beside `.sql` files. */

@@ -1,8 +1,7 @@
-import { posix } from "node:path";
 import { RUNTIME_PACKAGE } from "../scan/module.ts";
 import { importedSpecifiers, isSourceFile, isSqlFile } from "../scan/prefilter.ts";
 import { importedSqlFiles } from "../scan/sql-file.ts";
-import { folderOf, isInNodeModules } from "./paths.ts";
+import { isInNodeModules } from "./paths.ts";
 import type { Resolver } from "./resolver.ts";
 import type { Scope } from "./scope.ts";
 import { readText, SourceFile } from "./source-file.ts";
@@ -34,6 +33,11 @@ export class SourceFiles {
       this.files.set(path, text === undefined ? undefined : new SourceFile(path, text));
     }
     return this.files.get(path);
+  }
+
+  /** A file's text, without making it one of those that are followed. */
+  textOf(path: string): string | undefined {
+    return this.files.get(path)?.text ?? readText(path);
   }
 
   /** Whether a change to this file can matter. One that is new may be what an import was missing. */
@@ -91,7 +95,7 @@ export class SourceFiles {
     return importedSpecifiers(file.text).flatMap((specifier) => {
       if (specifier.startsWith(RUNTIME_PACKAGE) || installed.has(specifier)) return [];
       const isRelative = specifier.startsWith(".");
-      if (isRelative && !isApart && !specifier.endsWith(".sql") && !this.mayLeadApart(specifier, path)) return [];
+      if (isRelative && !isApart && !specifier.endsWith(".sql") && !this.scope.mayLeadApart(specifier, path)) return [];
       const target = this.resolver.resolve(specifier, path);
       if (!target || this.scope.isExcluded(target)) return [];
       // Most files import the same few packages, and an installed one is installed for them all.
@@ -100,12 +104,6 @@ export class SourceFiles {
       const isBuilt = target.slice(commonLength(this.root, target)).includes("/dist/");
       return isSourceFile(target) && !isBuilt && this.scope.isApart(target) ? target : [];
     });
-  }
-
-  /** Spares most relative imports from being resolved. The last name may be a folder's. */
-  private mayLeadApart(specifier: string, importer: string): boolean {
-    const path = posix.join(folderOf(importer), specifier);
-    return this.scope.isApart(/\.\w+$/.test(specifier) || this.own.has(`${path}.ts`) ? path : `${path}/index`);
   }
 }
 

@@ -23,7 +23,7 @@ export function isSqlFile(path: string): boolean {
 /** Whether a file may use our tags, under their own names or under ones that it imports. */
 export function mayHoldSql(text: string): boolean {
   if (!SQL_HINT.test(text)) return false;
-  if (/\bsql(Fragment)?\b(?!["'])|typed-sql-runtime["']/.test(text)) return true;
+  if (/(?<![\w$-])sql(Fragment)?(?![\w$"'/-])|typed-sql-runtime["']/.test(text)) return true;
   const imported = new Set<string>();
   for (const [, imports, declares] of text.matchAll(IMPORT_CLAUSE))
     for (const name of (imports ?? declares)!.split(/[^\w$]+/)) imported.add(name);
