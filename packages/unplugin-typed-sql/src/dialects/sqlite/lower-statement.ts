@@ -88,12 +88,35 @@ function lowerResult(column: ast.ResultColumn): ResultColumn {
     : { kind: "star", at: { start: column.table.span.offset, end }, table: column.table.text };
 }
 
+function joinsIn(from: From | undefined): Join[] {
+  if (from?.kind === "group") return joinsIn(from.from);
+  return from?.kind === "join" ? [from, ...joinsIn(from.left), ...joinsIn(from.right)] : [];
+}
+
+/**
+ * Beside a RIGHT or FULL join, `t.*` may give the merged value of a USING column rather than t's own.
+ * Past two tables, which one depends on the brackets and on the order of the joins.
+ */
+function hasUnclearStars(from: From | undefined): boolean {
+  const joins = joinsIn(from);
+  return (
+    joins.length > 1 &&
+    joins.some((join) => join.using) &&
+    joins.some(({ type }) => type === "right" || type === "full")
+  );
+}
+
 function lowerArm(arm: ast.OneSelect): QueryBody {
   if (arm.type === "SelectValues") return { kind: "values", rows: arm.values.map((row) => row.values.map(lowerExpr)) };
+  const from = lowerFrom(arm.from);
   return {
     kind: "select",
-    columns: arm.columns.map(lowerResult),
-    from: lowerFrom(arm.from),
+    columns: arm.columns.map((column) =>
+      column.type === "TableStarResultColumn" && hasUnclearStars(from)
+        ? { kind: "opaque", operands: [] }
+        : lowerResult(column),
+    ),
+    from,
     where: arm.whereClause && lowerExpr(arm.whereClause),
     groupBy: (arm.groupBy ?? []).map(lowerExpr),
     having: arm.having && lowerExpr(arm.having),

@@ -1,5 +1,6 @@
 // What only a table's CREATE statement says: enums, generated columns' expressions and defaults.
 import type * as ast from "sqlite3-parser";
+import { allowedBy, refusesNull } from "../../infer/check-constraints.ts";
 import type { Expr } from "../../model/tree.ts";
 import { codeTokens, nameOf } from "../lex.ts";
 import { fold, lowerExpr, spanOf } from "./lower-expression.ts";
@@ -14,49 +15,6 @@ export interface ColumnDefinition {
   readonly expression?: string;
   /** NOT NULL ON CONFLICT REPLACE puts the default in NULL's place. */
   readonly replacesNull: boolean;
-}
-
-function isColumn(expr: Expr, name: string): boolean {
-  return expr.kind === "column" && fold(expr.name) === name;
-}
-
-function literalsOf(exprs: readonly Expr[]): Literals | undefined {
-  const values = exprs.map((expr) => (expr.kind === "literal" ? expr.value : undefined));
-  return values.every((value) => typeof value === "string" || typeof value === "number") ? values : undefined;
-}
-
-/** The values other than NULL that a column can have if `check` is not false. */
-function allowedBy(check: Expr, name: string): Literals | undefined {
-  switch (check.kind) {
-    case "in":
-      return isColumn(check.left, name) && Array.isArray(check.right) ? literalsOf(check.right) : undefined;
-    case "compare":
-      if (check.operator !== "=" && check.operator !== "is") return undefined;
-      return isColumn(check.left, name)
-        ? literalsOf([check.right])
-        : isColumn(check.right, name)
-          ? literalsOf([check.left])
-          : undefined;
-    case "is-null":
-      return isColumn(check.operand, name) ? [] : undefined;
-    case "or": {
-      const parts = check.operands.map((operand) => allowedBy(operand, name));
-      return parts.every((part) => part !== undefined) ? parts.flat() : undefined;
-    }
-    case "and": {
-      const [first, ...rest] = check.operands
-        .map((operand) => allowedBy(operand, name))
-        .filter((part) => part !== undefined);
-      return first?.filter((value) => rest.every((part) => part.map(String).includes(String(value))));
-    }
-    default:
-      return undefined;
-  }
-}
-
-function refusesNull(check: Expr, name: string): boolean {
-  if (check.kind === "and") return check.operands.some((operand) => refusesNull(operand, name));
-  return check.kind === "not" && check.operand.kind === "is-null" && isColumn(check.operand.operand, name);
 }
 
 /** By each column's folded name. */
@@ -82,6 +40,7 @@ export function readDefinition(sql: string): Map<string, ColumnDefinition> {
   return new Map(
     columns.map((column) => {
       const name = fold(column.colName.text);
+      const isName = (each: string): boolean => fold(each) === name;
       const own = column.constraints.map(({ constraint }) => constraint);
       const isBinary = own.every(
         (each) => each.type !== "CollateColumnConstraint" || fold(each.collationName.text) === "binary",
@@ -93,8 +52,8 @@ export function readDefinition(sql: string): Map<string, ColumnDefinition> {
       return [
         name,
         {
-          allowed: isBinary ? allowedBy(all, name) : undefined,
-          checkedNotNull: refusesNull(all, name),
+          allowed: isBinary ? allowedBy(all, isName) : undefined,
+          checkedNotNull: refusesNull(all, isName),
           expression: generated && textOf(generated.expr),
           replacesNull,
         },
