@@ -16,6 +16,8 @@ import {
   widen,
 } from "../model/sql-type.ts";
 
+/** A longer union would be unreadable, and slow to build. */
+const MAX_LITERALS = 100;
 const MAYBE_JSON = scalar("text", { maybeJson: true });
 
 /** The type of a value that comes from either of two places. */
@@ -92,7 +94,8 @@ function sameNames(a: readonly { name: string }[], b: readonly { name: string }[
 function mergeScalars(a: ScalarType, b: ScalarType): ScalarType | undefined {
   if (a.name === b.name) {
     if ((a.name === "timestamp" || a.name === "other") && a.format !== b.format) return undefined;
-    const literals = a.literals && b.literals && [...new Set([...a.literals, ...b.literals])];
+    const all = a.literals && b.literals && [...new Set([...a.literals, ...b.literals])];
+    const literals = all && (a.closed || b.closed || all.length <= MAX_LITERALS) ? all : undefined;
     return {
       ...a,
       format: a.format ?? b.format,

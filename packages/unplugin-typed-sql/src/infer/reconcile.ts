@@ -34,6 +34,7 @@ export function reconcile(engine: SqlType | undefined, inferred: SqlType): SqlTy
       return json ? { ...json, format: engine.format, stored: undefined } : engine;
     }
     case "array":
+      if (engine.dense && inferred.kind !== "array") return engine;
       // An engine may give arrays of any number of dimensions one type.
       if (inferred.kind === "array" && inferred.element.type.kind === "array" && engine.element.type.kind !== "array")
         return { ...inferred, element: { ...inferred.element, type: reconcile(engine, inferred.element.type) } };

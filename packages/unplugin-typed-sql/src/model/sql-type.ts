@@ -70,6 +70,8 @@ export type JsonShape =
 export interface ArrayType {
   readonly kind: "array";
   readonly element: Typed;
+  /** No element can be NULL, whatever made it, as with the entries of a map. */
+  readonly dense?: boolean;
   readonly format?: string;
   readonly custom?: CustomType;
 }

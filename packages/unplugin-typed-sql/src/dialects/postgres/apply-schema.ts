@@ -1,11 +1,12 @@
 import type { DatabaseSettings } from "../../config/options.ts";
 import { refuse, type SourceText } from "../../diagnostics/diagnostic.ts";
 import { applyEdits, type Edit } from "../../model/span.ts";
-import { isWord, nameOf, type Token } from "../lex.ts";
+import { isWord, type Token } from "../lex.ts";
 import { type EmbeddedSession, startEmbedded } from "./embedded.ts";
 import { quote } from "./lexicon.ts";
 import { ScriptReader, type ScriptStatement } from "./psql-script.ts";
 import { rejectionOf } from "./rejection.ts";
+import { identifier, schemasIn, searchPathInComment, searchPathValue } from "./search-path.ts";
 import { isServerError, type ServerError, type Session } from "./session.ts";
 import { supabaseSchemas, supabaseScript } from "./supabase.ts";
 
@@ -27,10 +28,6 @@ function outline(tokens: readonly Token[]): string {
   return ends
     .map((token) => (token.kind === "word" || token.kind === "symbol" ? token.text.toUpperCase() : "_"))
     .join(" ");
-}
-
-function identifier(token: Token): string {
-  return token.kind === "word" ? token.text.toLowerCase() : nameOf(token);
 }
 
 function extensionOf(tokens: readonly Token[]): string | undefined {
@@ -134,7 +131,7 @@ class Loader {
     }
     // A function's signature is all that types need.
     const language = error && /^language "(\w+)" does not exist/.exec(error.message)?.[1];
-    if (language && /^pl/.test(language) && this.missing.length && words.startsWith("CREATE"))
+    if (language?.startsWith("pl") && this.missing.length && words.startsWith("CREATE"))
       error =
         (await this.attempt(`CREATE LANGUAGE ${language} HANDLER plpgsql_call_handler`, guarded)) ??
         (await this.attempt(text, guarded));
@@ -160,10 +157,7 @@ class Loader {
 /** The path that `ALTER DATABASE … SET search_path` gives later sessions. */
 function databasePath({ tokens }: ScriptStatement): string[] | undefined {
   if (!/^ALTER DATABASE \S+ SET SEARCH_PATH (TO|=) (?!DEFAULT)/.test(outline(tokens))) return undefined;
-  return tokens
-    .slice(6)
-    .filter((token) => token.text !== ",")
-    .map(identifier);
+  return schemasIn(tokens.slice(6));
 }
 
 /** A new embedded database with the scripts' schema. Each script starts as a new session would. */
@@ -188,11 +182,10 @@ export async function loadScripts(
     ...(given.includes("extensions") ? ["uuid-ossp", "pgcrypto"] : []),
   ];
   const session = await startEmbedded([...wanted, ...needed], base);
-  let path = given.length ? ["public", "extensions"] : ["public"];
+  const stated = scripts.map(({ text }) => searchPathInComment(text)).find((each) => each);
+  let path = stated ?? (given.length ? ["public", "extensions"] : ["public"]);
   const reset = (): Promise<void> =>
-    session.run(
-      `RESET ALL; SET check_function_bodies = off; SET search_path = ${(searchPath ?? path).map(quote).join() || "''"}`,
-    );
+    session.run(`RESET ALL; SET check_function_bodies = off; SET search_path = ${searchPathValue(searchPath ?? path)}`);
   try {
     if (given.length) await session.run(supabaseScript(given));
     const loader = new Loader(session);

@@ -1,4 +1,5 @@
 import { refusesNull } from "../../infer/check-constraints.ts";
+import { HISTORY_TABLE } from "../../migrate/history-table.ts";
 import type { Catalog, Column, Table } from "../../model/catalog.ts";
 import type { FunctionRule } from "../../model/function-rule.ts";
 import { isScalar } from "../../model/sql-type.ts";
@@ -43,7 +44,7 @@ function tableOf(row: TableRow, types: DatabaseTypes): Table {
     definition: row.definition?.trim().replace(/;$/, ""),
     rewritesRows: !!(triggers & ON_INSERT) || row.hasRules || undefined,
     rewritesUpdates: !!(triggers & ON_UPDATE) || undefined,
-    internal: !!row.extension || undefined,
+    internal: !!row.extension || row.name === HISTORY_TABLE || undefined,
     selfReferencing: row.selfReferencing || undefined,
   };
 }

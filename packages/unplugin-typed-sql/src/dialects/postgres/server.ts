@@ -3,7 +3,7 @@ import type { DatabaseSettings } from "../../config/options.ts";
 import { type Diagnostic, messageOf, refuse } from "../../diagnostics/diagnostic.ts";
 import { Unreachable } from "../../recording/recorded-engine.ts";
 import { importOptional } from "../optional-package.ts";
-import { quote } from "./lexicon.ts";
+import { searchPathValue } from "./search-path.ts";
 import { isServerError, type Preparation, type Prepared, type Session } from "./session.ts";
 import { readUrl, withoutPassword } from "./url.ts";
 
@@ -51,7 +51,7 @@ export async function connectToServer(url: string, { base, searchPath }: Databas
   const begin = [
     "BEGIN READ ONLY",
     `SET LOCAL statement_timeout = ${Math.ceil(seconds * 1000)}`,
-    ...(path ? [`SET LOCAL search_path = ${path.map(quote).join() || "''"}`] : []),
+    ...(path ? [`SET LOCAL search_path = ${searchPathValue(path)}`] : []),
   ].join(";");
   let client: Client | undefined;
 
