@@ -1,5 +1,5 @@
 import type { Args, Statement } from "../descriptor.ts";
-import { SqlError, toSqlError } from "../error.ts";
+import { fail, SqlError, toSqlError } from "../error.ts";
 import { descriptorOf, type RuntimeQuery, SITE, statementsOf } from "../fragment.ts";
 import { streamBatches } from "./async-cursor.ts";
 import type { AsyncDriver, Outcome } from "./async-driver.ts";
@@ -54,8 +54,13 @@ export function asyncDatabase<Client extends object, Result extends RunResult, O
   driver: AsyncDriver<Options>,
   options: ConnectOptions = {},
 ): AsyncDatabase<Client, Result, Options> {
-  const prepare = (query: RuntimeQuery, args?: Args): Statement[] =>
-    statementsOf(descriptorOf(query, driver.dialect), query.holes, args, driver);
+  function prepare(query: RuntimeQuery, args?: Args): Statement[] {
+    const statements = statementsOf(descriptorOf(query, driver.dialect), query.holes, args, driver);
+    for (const { params } of statements) {
+      if (params.length > driver.maxParams) fail("too-large", `a statement takes at most ${driver.maxParams} values`);
+    }
+    return statements;
+  }
 
   function failure(cause: unknown, query?: RuntimeQuery, signal?: AbortSignal): SqlError {
     const name = query?.[SITE]?.name;
