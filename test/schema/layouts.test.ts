@@ -115,6 +115,7 @@ test.each([
     "schema.sql:2:1 error schema: the included file gone.sql does not exist",
   ],
   [{ "schema.sql": `${FIRST}\\ir schema.sql` }, "includes itself"],
+  [{ "schema.sql": Buffer.from("CREATE TABLE t (a DEFAULT '\xca\xed\xe8\xe3\xe8')", "latin1") }, "save it as UTF-8"],
   [{ "migrations/1.sql": "CRATE TABLE t (a)" }, 'did you mean "CREATE"?'],
   [
     { "migrations/1.sql": `-- migrate:up\n${FIRST}-- migrate:down\nDROP é;\n-- migrate:up\n  DROP TABLE u;` },
@@ -147,6 +148,8 @@ describe("encodings", () => {
       "big-endian UTF-16": Buffer.from(`\uFEFF${text}`, "utf16le").swap16(),
       "UTF-32": utf32("writeUInt32LE"),
       "big-endian UTF-32": utf32("writeUInt32BE"),
+      "UTF-8 with a stray byte": Buffer.concat([Buffer.from(text), Buffer.from("\n-- caf\xe9", "latin1")]),
+      "another code page in a comment": Buffer.from(`-- \xca\xed\xe8\xe3\xe8\n${text.replace("€", "\x80")}`, "latin1"),
       "Windows-1252": Buffer.from(text.replace("€", "\x80"), "latin1"),
     }),
   )("%s", async (_, content) => {

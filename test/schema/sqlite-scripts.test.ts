@@ -49,6 +49,11 @@ test.each([
     `BEGIN; ${table("t")} SAVEPOINT s; ${table("u")} ROLLBACK TO s; COMMIT; BEGIN; DROP TABLE t; ROLLBACK;`,
     ["t(id)"],
   ],
+  [
+    "a virtual table as newer shells dump it",
+    "INSERT INTO sqlite_schema(type,name,tbl_name,rootpage,sql)VALUES('table','f','f',0,unistr('CREATE VIRTUAL TABLE f USING fts5(\\u000aa)'));",
+    ["f(a?)"],
+  ],
   ["a file that expects to be inside a transaction", `COMMIT; BEGIN; ${table("t")}`, ["t(id)"]],
   ["text in double quotes", `CREATE TABLE t (a CHECK (a <> "x")); INSERT INTO t VALUES ("y");`, ["t(a?)"]],
   [
@@ -136,6 +141,8 @@ describe("a broken schema", () => {
     ["ALTER TABLE book DROP COLUMN titel;", 30, 'did you mean "title"?'],
     ["INSERT INTO book (titel) VALUES (1);", 19, 'did you mean "title"?'],
     ["CREATE TABLE u (owner, FOREIGN KEY (ownr) REFERENCES book);", 37, 'did you mean "owner"?'],
+    ["CREATE TABLE u (a\u00A0INT);", 18, "U+00A0"],
+    ["CREATE TABLE u (a)\0 STRICT;", 19, "U+0000"],
     ["CREATE TABLE u (a, b, a);", 23, "duplicate column name: a"],
     ["CREATE TABLE u (a VARCHAR) STRICT;", 19, "unknown datatype"],
     ["CREATE TABLE u (a, b,);", 22, "remove the comma"],

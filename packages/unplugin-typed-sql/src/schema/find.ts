@@ -42,7 +42,7 @@ function readPath(path: string | undefined, base: string): NamedSchema | undefin
 }
 
 /** The database that `DATABASE_URL` names, unless it is of another dialect than the one that was asked for. */
-export function fromDatabaseUrl(settings: DatabaseSettings): NamedSchema | undefined {
+function fromDatabaseUrl(settings: DatabaseSettings): NamedSchema | undefined {
   const url = databaseUrl(settings);
   if (!url) return undefined;
   const location = parseLocation(url.value, settings.base);

@@ -94,11 +94,20 @@ function journalOf(folder: string): string[] | undefined {
   return files;
 }
 
+function isRepeatable(file: string): boolean {
+  return posix.basename(file).startsWith("R__");
+}
+
+export function migrationFile(folder: string, file: string): MigrationFile {
+  const isBaseline = /^B\d[\d._]*__/.test(posix.basename(file));
+  const role = isRepeatable(file) ? "repeatable" : isBaseline ? "baseline" : undefined;
+  return { name: nameOf(file), path: `${folder}/${file}`, role };
+}
+
 /** The migrations in a folder, in the layout of any of the usual tools. */
 export function listMigrations(folder: string): MigrationFolder {
   const all = sqlFilesIn(folder);
   const isOwn = (file: string): boolean => !nameOf(file).includes("/") || FLYWAY.test(posix.basename(file));
-  const isRepeatable = (file: string): boolean => posix.basename(file).startsWith("R__");
   const numbered = all.filter((file) => versionOf(nameOf(file)) !== undefined || isRepeatable(file));
   // Only Flyway looks in subfolders. The others' are used where the folder has nothing else.
   const ordered =
@@ -106,11 +115,7 @@ export function listMigrations(folder: string): MigrationFolder {
   const used = new Set(ordered);
   const rest = all.filter((file) => !used.has(file) && !SEED.test(posix.basename(file))).toSorted(compareNames);
   return {
-    migrations: (ordered.length ? ordered : rest).map((file) => ({
-      name: nameOf(file),
-      path: `${folder}/${file}`,
-      role: isRepeatable(file) ? "repeatable" : /^B\d[\d._]*__/.test(posix.basename(file)) ? "baseline" : undefined,
-    })),
+    migrations: (ordered.length ? ordered : rest).map((file) => migrationFile(folder, file)),
     isNumbered: ordered.length > 0,
     leftOut: ordered.length ? rest.filter((file) => !SCHEMA_FILE.test(file)) : [],
   };

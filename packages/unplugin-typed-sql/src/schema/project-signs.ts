@@ -2,9 +2,11 @@ import { posix } from "node:path";
 import type { DatabaseSettings, DialectName } from "../config/options.ts";
 import type { SourceText } from "../diagnostics/diagnostic.ts";
 import { folderOf, isInside, packageRootOf, relativePath } from "../project/paths.ts";
-import { readText, selects } from "../project/source-files.ts";
+import { selects } from "../project/scope.ts";
+import { readText } from "../project/source-file.ts";
 import { SOURCE_FILE } from "../scan/prefilter.ts";
 import { statOf } from "./folder.ts";
+import { readPulled } from "./pulled-file.ts";
 import type { Sign } from "./syntax-signs.ts";
 import { peekTextFile } from "./text-file.ts";
 
@@ -54,6 +56,8 @@ export function authorSigns(scripts: readonly SourceText[], base: string): Sign[
   const folder = folderOf(last.path);
   if (/(^|\/)supabase\/(migrations|schemas)\//.test(relativePath(folderOf(base), last.path)))
     return [{ dialects: ["postgres"], what: "Supabase's folder" }];
+  const pulled = readPulled(last.text);
+  if (pulled) return [{ dialects: [pulled.dialect], what: "the file's heading" }];
   const dump = /^-- (PostgreSQL database|MySQL|MariaDB) dump\b/m.exec(last.text.slice(0, 500))?.[1];
   if (dump) return [{ dialects: [dump.startsWith("P") ? "postgres" : "mysql"], what: "the dump's heading" }];
   const markers =

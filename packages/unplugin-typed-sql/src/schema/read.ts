@@ -8,7 +8,7 @@ import { statOf } from "./folder.ts";
 import { withIncludes } from "./includes.ts";
 import { type Location, parseLocation } from "./location.ts";
 import { forwardPart, withIntrospectedTables } from "./markers.ts";
-import { compareMigrations, forwardFiles, fromEmpty, listMigrations } from "./migration-files.ts";
+import { compareMigrations, forwardFiles, fromEmpty, listMigrations, SQL_FILE } from "./migration-files.ts";
 import type { ReadSchema } from "./source.ts";
 import { DATABASE_FILE } from "./survey.ts";
 import { readTextFile } from "./text-file.ts";
@@ -45,7 +45,7 @@ function expandGlob(pattern: string, base: string): Part {
   return { label, files, folders: [...new Set(files.map(folderOf))] };
 }
 
-function expand(path: string, base: string): Part {
+export function expandPath(path: string, base: string): Part {
   const stats = statOf(path);
   if (!stats) return expandGlob(path, base);
   const name = relativePath(base, path) || ".";
@@ -65,8 +65,9 @@ function expand(path: string, base: string): Part {
 }
 
 function readScript(path: string, base: string): SourceText {
-  const text = readTextFile(path);
-  if (text.slice(0, 1000).includes("\0") || /\.(ts|js|prisma)$/.test(path) || (DATABASE_FILE.test(path) && text))
+  const isOther = /\.(ts|js|prisma)$/.test(path) || DATABASE_FILE.test(path);
+  const text = isOther ? "" : readTextFile(path);
+  if (isOther || (!SQL_FILE.test(path) && text.includes("\0")))
     refuse({
       code: "schema",
       message: `${relativePath(base, path)} is neither SQL nor a SQLite or DuckDB database`,
@@ -86,12 +87,12 @@ export function readLocations(locations: readonly Location[], base: string): Nam
       });
   }
   const [server, another] = locations.filter((location) => location.kind === "server");
-  const parts = locations.flatMap((location) => (location.kind === "path" ? expand(location.path, base) : []));
+  const parts = locations.flatMap((location) => (location.kind === "path" ? expandPath(location.path, base) : []));
   const files = [...new Set(parts.flatMap((part) => part.files))];
   const label = parts.map((part) => part.label).join(", ");
   // SQLite makes an empty file when it opens a new database.
   const isNew = (path: string): boolean => DATABASE_FILE.test(path) && statOf(path)?.size === 0;
-  const path = files.find((file) => !/\.sql$/i.test(file) && (dialectOfFile(file) || isNew(file)));
+  const path = files.find((file) => !SQL_FILE.test(file) && (dialectOfFile(file) || isNew(file)));
   if (another || (path && (server || files.length > 1)))
     refuse({
       code: "schema",

@@ -1,3 +1,4 @@
+import { refuse, type SourceText } from "../diagnostics/diagnostic.ts";
 import { codeTokens, lex, type Lexicon, splitStatements, type Token } from "../dialects/lex.ts";
 import type { Span } from "../model/span.ts";
 import { blank } from "./markers.ts";
@@ -18,6 +19,21 @@ function withoutShellCommands(text: string, lexicon: Lexicon, command: RegExp): 
     if (!tokens.at(-1)?.unclosed && (!last || last.text === ";")) result += before + blank(match[0]);
   }
   return result + text.slice(result.length);
+}
+
+/** Text that was pasted from a web page may have these. SQLite takes them for letters, so `a INT` becomes one name. */
+export function refuseOddSpaces(file: SourceText, { tokens }: ScriptStatement): void {
+  for (const { kind, text, start } of tokens) {
+    // At a NUL it stops reading, and says nothing.
+    const offset = text.includes("\0") ? text.indexOf("\0") : kind === "word" ? text.search(/[\p{Zs}\u200B]/u) : -1;
+    if (offset >= 0)
+      refuse({
+        code: "schema",
+        message: `U+${text.charCodeAt(offset).toString(16).toUpperCase().padStart(4, "0")} cannot be seen, and is not a space to SQLite`,
+        hint: "replace it with a plain space",
+        at: { file, start: start + offset, end: start + offset + 1 },
+      });
+  }
 }
 
 /** The sqlite3 shell's dot-commands and comments. */

@@ -57,7 +57,7 @@ export function schemaFiles(paths: readonly string[]): { written: string[]; empt
 }
 
 /** The folder to which a SQL file would belong if it were a migration. */
-function homeOf(path: string, base: string): string {
+export function homeOf(path: string, base: string): string {
   const folder = folderOf(path);
   if (STEP_FILE.test(posix.basename(path)) && folder !== base) return folderOf(folder);
   // Flyway gathers the files of subfolders.

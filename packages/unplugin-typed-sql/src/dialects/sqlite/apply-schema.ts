@@ -3,7 +3,7 @@ import type { DatabaseSettings } from "../../config/options.ts";
 import { messageOf, refuse, type SourceText } from "../../diagnostics/diagnostic.ts";
 import { applyEdits } from "../../model/span.ts";
 import { explainFailure } from "../../schema/sqlite-failure.ts";
-import { type ScriptStatement, SQLITE_SHELL, statementsOf } from "../../schema/statements.ts";
+import { refuseOddSpaces, type ScriptStatement, SQLITE_SHELL, statementsOf } from "../../schema/statements.ts";
 import { codeTokens, isWord, nameOf, type Token } from "../lex.ts";
 import { type Connection, withoutCollations } from "./connection.ts";
 import { LEXICON, parseSyntax, quote } from "./parse.ts";
@@ -24,6 +24,10 @@ const SCHEMA_TABLE = /^sqlite_(master|schema)$/i;
 function nameIndex(tokens: readonly Token[]): number {
   const index = tokens.findIndex((token) => isWord(token, "TABLE", "VIEW", "INDEX", "TRIGGER")) + 1;
   return isWord(tokens[index], "IF") ? index + (isWord(tokens[index + 1], "NOT") ? 3 : 2) : index;
+}
+
+export function createdName(tokens: readonly Token[]): Token | undefined {
+  return tokens[nameIndex(tokens)];
 }
 
 /** Prepares one statement, and never more: a second could be one that names a file. */
@@ -56,7 +60,7 @@ function checkSyntax(text: string): void {
 }
 
 /** SQLite makes these by itself, but lists them in a schema like any other. */
-export function isMadeBySqlite(db: Connection, name: string, schema = "main"): boolean {
+function isMadeBySqlite(db: Connection, name: string, schema = "main"): boolean {
   return (
     /^sqlite_/i.test(name) ||
     !!db.prepare("SELECT 1 FROM pragma_table_list(?) WHERE type = 'shadow' AND schema = ?").get(name, schema)
@@ -64,7 +68,11 @@ export function isMadeBySqlite(db: Connection, name: string, schema = "main"): b
 }
 
 /** After a VACUUM, a virtual table is listed after the tables that it makes. They are known by how they are quoted. */
-function dropShadowTables({ db, schema }: Target, name: string): void {
+function dropShadowTables({ db, schema }: Target, name: string, tokens: readonly Token[]): void {
+  const isTree = /^(rtree|geopoly)/i.test(tokens[tokens.findIndex((token) => isWord(token, "USING")) + 1]?.text ?? "");
+  const [mark, suffixes] = isTree
+    ? ['"', /^(rowid|node|parent)$/]
+    : ["'", /^(data|idx|content|docsize|config|segments|segdir|stat)$/];
   const tables = db
     .prepare<[], { name: string; sql: string }>(
       `SELECT name, sql FROM ${quote(schema)}.sqlite_schema WHERE type = 'table'`,
@@ -72,59 +80,65 @@ function dropShadowTables({ db, schema }: Target, name: string): void {
     .all();
   for (const table of tables) {
     const suffix = table.name.startsWith(`${name}_`) ? table.name.slice(name.length + 1) : "";
-    const mark = /^(rowid|node|parent)$/.test(suffix)
-      ? '"'
-      : /^(data|idx|content|docsize|config|segments|segdir|stat)$/.test(suffix) && "'";
-    if (mark && table.sql.startsWith(`CREATE TABLE ${mark}`) && !isMadeBySqlite(db, table.name, schema))
+    if (
+      suffixes.test(suffix) &&
+      table.sql.startsWith(`CREATE TABLE ${mark}`) &&
+      !isMadeBySqlite(db, table.name, schema)
+    )
       db.exec(`DROP TABLE ${quote(schema)}.${quote(table.name)}`);
   }
 }
 
-/** Runs a CREATE, ALTER or DROP statement in the target's schema. */
-function define(target: Target, text: string): void {
+/** Runs a CREATE, ALTER or DROP statement in the target's schema, and says whether it had to. */
+function define(target: Target, text: string): boolean {
   const { db, schema } = target;
   const tokens = codeTokens(text, LEXICON);
   const index = nameIndex(tokens);
   const name = tokens[index];
   if (name && isWord(tokens[0], "CREATE")) {
     if (/^sqlite_stat\d$/i.test(nameOf(name))) db.exec(`ANALYZE ${quote(schema)}.sqlite_schema`);
-    if (isMadeBySqlite(db, nameOf(name), schema)) return checkSyntax(text);
-    if (isWord(tokens[1], "VIRTUAL")) dropShadowTables(target, nameOf(name));
+    if (isMadeBySqlite(db, nameOf(name), schema)) {
+      checkSyntax(text);
+      return false;
+    }
+    if (isWord(tokens[1], "VIRTUAL")) dropShadowTables(target, nameOf(name), tokens);
   }
   const qualify =
     name && index && schema !== "main" && tokens[index + 1]?.text !== "." && !isWord(tokens[1], "TEMP", "TEMPORARY");
   run(target, qualify ? `${text.slice(0, name.start)}${quote(schema)}.${text.slice(name.start)}` : text);
+  return true;
 }
 
-/** Copies the schema of a database file. */
+/** Copies the schema of a database file. Gives the statements that had to be run, in their order. */
 export function applyStatements(
   db: Connection,
   statements: readonly string[],
   path: string,
   schema: string,
   settings: DatabaseSettings,
-): void {
-  // A virtual table that takes its columns from a table has to wait for it.
-  const failed = statements.filter((statement) => {
+): string[] {
+  const ran: string[] = [];
+  // A virtual table that takes its columns from a table has to wait for it, so each gets a second try.
+  const queue = [...statements];
+  // Otherwise a table of the user's that is named like a virtual table's own, such as docs_content, could not follow it.
+  db.unsafeMode(true);
+  for (const [index, statement] of queue.entries()) {
     try {
-      return void define({ db, schema, settings }, statement);
-    } catch {
-      return true;
-    }
-  });
-  for (const statement of failed) {
-    try {
-      define({ db, schema, settings }, statement);
+      if (define({ db, schema, settings }, statement)) ran.push(statement);
     } catch (error) {
       const { message, hint } = rejectionOf(messageOf(error), statement);
-      refuse({
-        code: "schema",
-        message: `the schema of ${basename(path)} could not be copied: ${message}`,
-        hint,
-        notes: [{ text: `in ${statement.replace(/\s+/g, " ").slice(0, 100)}` }],
-      });
+      if (index < statements.length) queue.push(statement);
+      else
+        refuse({
+          code: "schema",
+          message: `the schema of ${basename(path)} could not be copied: ${message}`,
+          hint,
+          notes: [{ text: `in ${statement.replace(/\s+/g, " ").slice(0, 100)}` }],
+        });
     }
   }
+  db.unsafeMode(false);
+  return ran;
 }
 
 /** `.dump` inserts each virtual table into the schema table, and a migration may change a constraint by updating it. */
@@ -138,7 +152,7 @@ function editSchemaTable(target: Target, { text, tokens }: ScriptStatement): voi
       -1,
     );
     // A statement with line breaks is written as a call that puts them back.
-    return define(
+    return void define(
       target,
       db
         .prepare<[], string>(`SELECT ${lines.map((token) => token.text).join(" ")}`)
@@ -179,7 +193,7 @@ function applyStatement(target: Target, statement: ScriptStatement): void {
   const { db, settings } = target;
   const { text, tokens } = statement;
   const [first, second] = tokens;
-  if (isWord(first, "CREATE", "ALTER", "DROP")) return define(target, text);
+  if (isWord(first, "CREATE", "ALTER", "DROP")) return void define(target, text);
   if (
     isWord(first, "INSERT", "UPDATE", "DELETE") &&
     tokens.slice(1, 5).some((token) => SCHEMA_TABLE.test(nameOf(token)))
@@ -206,6 +220,7 @@ export function applyScript(db: Connection, script: SourceText, schema: string, 
   // As in the sqlite3 shell, rows may come before the table that they refer to.
   db.exec("PRAGMA foreign_keys = OFF");
   for (const statement of statementsOf(script.text, LEXICON, SQLITE_SHELL)) {
+    refuseOddSpaces(script, statement);
     try {
       applyStatement({ db, schema, settings }, statement);
     } catch (error) {

@@ -1,0 +1,114 @@
+import { resolve } from "node:path";
+import type { DatabaseSettings } from "../config/options.ts";
+import { refuse } from "../diagnostics/diagnostic.ts";
+import { targetOf } from "../migrate/clients.ts";
+import { openClient, type OpenClient } from "../migrate/connect.ts";
+import type { DatabaseState } from "../migrate/history.ts";
+import { findMigrationsFolder, type Migration, readMigrations } from "../migrate/migration.ts";
+import type { MigrateOptions, Spelling } from "../migrate/options.ts";
+import { planSteps, statusOf } from "../migrate/plan.ts";
+import { asDiagnosticError, runMigrations, whenFree } from "../migrate/run.ts";
+import { normalize, relativePath } from "../project/paths.ts";
+import { dialectOfFile } from "../schema/file-kind.ts";
+import { statOf } from "../schema/folder.ts";
+import { commandSettings, configuredLocations, findLiveDatabase, LIVE_FLAGS, LIVE_HELP } from "../schema/live.ts";
+import { versionOf } from "../schema/migration-files.ts";
+import { expandPath } from "../schema/read.ts";
+import { DATABASE_FILE, homeOf, onlyOne } from "../schema/survey.ts";
+import type { Command, Flags } from "./command.ts";
+
+const asFlag: Spelling = (option, value) =>
+  option === "outOfOrder" ? "--out-of-order" : `--${option} ${/\s/.test(value!) ? `"${value}"` : value}`;
+
+/** The migrations that a build reads: those of the folder or the glob in "schema", or else of the folder that is found. */
+function chosenMigrations(
+  flags: Flags,
+  settings: DatabaseSettings,
+): ReturnType<typeof readMigrations> & { folder: string } {
+  const { base } = settings;
+  const read = (folder: string, files?: string[]): ReturnType<typeof chosenMigrations> => ({
+    folder,
+    ...readMigrations(folder, base, files),
+  });
+  if (typeof flags.folder === "string") return read(normalize(resolve(flags.folder)));
+  const paths = configuredLocations(settings).flatMap((location) =>
+    location.kind === "path" && !DATABASE_FILE.test(location.path) && !dialectOfFile(location.path)
+      ? location.path
+      : [],
+  );
+  const choose = (folders: string[]): string | undefined =>
+    onlyOne(folders, "migrations folder", base, "choose one with --folder");
+  const named = choose(paths.filter((path) => statOf(path)?.isDirectory()));
+  if (named) return read(named);
+
+  // Files with no numbers, such as schema.sql, describe the result. The migrations that lead to it are elsewhere.
+  const isSequence = paths.some((path) => path.includes("*") || versionOf(path) !== undefined);
+  const files = isSequence ? [...new Set(paths.flatMap((path) => expandPath(path, base).files))] : [];
+  const matched = choose([...new Set(files.map((file) => homeOf(file, base)))]);
+  return matched ? read(matched, files) : read(findMigrationsFolder(base, "--folder"));
+}
+
+function optionsOf(flags: Flags): MigrateOptions {
+  const { unfinished } = flags;
+  if (unfinished !== undefined && unfinished !== "retry" && unfinished !== "done")
+    refuse({ code: "config", message: '--unfinished takes "retry" or "done"', hint: "see typed-sql migrate --help" });
+  return {
+    dryRun: !!flags["dry-run"],
+    baseline: flags.baseline as string | undefined,
+    outOfOrder: !!flags["out-of-order"],
+    unfinished,
+    log: console.log,
+  };
+}
+
+/** Lists every migration, and then throws if a run would be refused. */
+function printStatus(migrations: readonly Migration[], state: DatabaseState, options: MigrateOptions): void {
+  for (const status of statusOf(migrations, state.history ?? []))
+    console.log(`${status.state.padEnd(12)} ${status.name}`);
+  planSteps(migrations, state, options, asFlag);
+}
+
+export const command: Command = {
+  help: `Applies the migrations that a SQLite or PostgreSQL database does not have yet, each in a transaction.
+
+Options:
+${LIVE_HELP}
+  --folder <folder>  The migrations (default: the ones that a build reads)
+  --status           List each migration and where it stands, and change nothing
+  --dry-run          List what would be done, and change nothing
+  --baseline <name>  For a database with tables and no history: the last migration that it has, "all" or "none"
+  --out-of-order     Apply a new migration even though a later one has been applied
+  --unfinished <retry|done>
+                     Run again, or record as done, a migration that stopped outside a transaction`,
+  flags: {
+    ...LIVE_FLAGS,
+    folder: { type: "string" },
+    status: { type: "boolean" },
+    "dry-run": { type: "boolean" },
+    baseline: { type: "string" },
+    "out-of-order": { type: "boolean" },
+    unfinished: { type: "string" },
+  },
+  async run(flags, given, host) {
+    const options = optionsOf(flags);
+    const settings = await commandSettings(flags, given, host);
+    const { folder, migrations, leftOut } = chosenMigrations(flags, settings);
+    const database = findLiveDatabase(flags, settings);
+    console.log(`using ${relativePath(settings.base, folder) || "."} on ${database.label}`);
+    for (const file of leftOut) console.log(`left out ${file}, which is not in the order of the migrations`);
+
+    let open: OpenClient | undefined;
+    try {
+      open = await openClient(database, settings, !!(flags.status || options.dryRun));
+      const target = await targetOf(open.client);
+      if (flags.status) printStatus(migrations, await whenFree(target.read, console.log), options);
+      else if (!(await runMigrations(target, migrations, options, asFlag)).applied.length)
+        console.log("nothing to apply");
+      return 0;
+    } catch (error) {
+      throw asDiagnosticError(error);
+    } finally {
+      await open?.close();
+    }
+  },
+};

@@ -1,0 +1,65 @@
+import { resolve } from "node:path";
+import { fileURLToPath } from "node:url";
+import { refuse } from "../diagnostics/diagnostic.ts";
+import { formatDiagnostics } from "../diagnostics/format.ts";
+import { targetOf } from "../migrate/clients.ts";
+import { findMigrationsFolder, readMigrations } from "../migrate/migration.ts";
+import type { MigrateOptions, MigrateResult, Spelling } from "../migrate/options.ts";
+import { asDiagnosticError, runMigrations } from "../migrate/run.ts";
+import { normalize } from "../project/paths.ts";
+
+export type { MigrateOptions, MigrateResult };
+
+const asProperty: Spelling = (option, value) => `{ ${option}: ${JSON.stringify(value ?? true)} }`;
+
+const ACCEPTS: Readonly<Record<keyof MigrateOptions, (value: unknown) => boolean>> = {
+  folder: (value) => typeof value === "string" || value instanceof URL,
+  dryRun: (value) => typeof value === "boolean",
+  baseline: (value) => typeof value === "string",
+  outOfOrder: (value) => typeof value === "boolean",
+  unfinished: (value) => value === "retry" || value === "done",
+  log: (value) => typeof value === "function",
+};
+
+/** A misspelt `dryRun` must not apply anything. */
+function checkOptions(options: MigrateOptions): void {
+  const hint = `the options are an object with any of ${Object.keys(ACCEPTS).join(", ")}`;
+  if (typeof options !== "object" || !options || options instanceof URL)
+    refuse({ code: "migration", message: "migrate takes a client and options", hint });
+  for (const [name, value] of Object.entries(options)) {
+    if (!Object.hasOwn(ACCEPTS, name)) refuse({ code: "migration", message: `there is no option "${name}"`, hint });
+    if (value !== undefined && !ACCEPTS[name as keyof MigrateOptions](value))
+      refuse({
+        code: "migration",
+        message: `the option "${name}" has a value that it cannot take`,
+        hint: "see its type, MigrateOptions",
+      });
+  }
+}
+
+/**
+ * Applies the migrations that a SQLite or PostgreSQL database does not have yet. `database` is a driver's client or
+ * pool, or what `connect` returns, and is left open. It rejects with an error whose `code` is "migration".
+ *
+ * @example
+ * await migrate(db, { folder: new URL("../migrations", import.meta.url) });
+ */
+export async function migrate(database: object, options: MigrateOptions = {}): Promise<MigrateResult> {
+  const base = normalize(process.cwd());
+  try {
+    checkOptions(options);
+    const { folder = findMigrationsFolder(base, '"folder"'), log } = options;
+    const path = normalize(resolve(String(folder).startsWith("file:") ? fileURLToPath(folder) : String(folder)));
+    const { migrations, leftOut } = readMigrations(path, base);
+    for (const file of leftOut) log?.(`left out ${file}, which is not in the order of the migrations`);
+    const target = await targetOf(database);
+    try {
+      return await runMigrations(target, migrations, options, asProperty);
+    } finally {
+      target.release();
+    }
+  } catch (error) {
+    const { diagnostics, cause } = asDiagnosticError(error);
+    throw Object.assign(new Error(formatDiagnostics(diagnostics, base), cause ? { cause } : {}), { code: "migration" });
+  }
+}

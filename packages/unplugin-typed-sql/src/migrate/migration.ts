@@ -1,0 +1,93 @@
+import { createHash } from "node:crypto";
+import { type Diagnostic, DiagnosticError, messageOf, refuse, type SourceText } from "../diagnostics/diagnostic.ts";
+import type { Span } from "../model/span.ts";
+import { relativePath } from "../project/paths.ts";
+import { statOf } from "../schema/folder.ts";
+import { forwardPart, optsOutOfTransaction } from "../schema/markers.ts";
+import { listMigrations, migrationFile, type MigrationFile } from "../schema/migration-files.ts";
+import { migrationFolders, onlyOne, surveyProject } from "../schema/survey.ts";
+import { peekTextFile, readTextFile } from "../schema/text-file.ts";
+
+export interface Migration extends MigrationFile {
+  /** What migrates forward. */
+  readonly script: SourceText;
+  readonly checksum: string;
+  readonly inTransaction: boolean;
+}
+
+/** Histories hold these, so the way it is worked out can never change. */
+function checksumOf(text: string): string {
+  return createHash("sha256")
+    .update(text.replace(/\r+\n?/g, "\n").trimEnd())
+    .digest("hex");
+}
+
+function readMigration(file: MigrationFile): Migration {
+  const text = readTextFile(file.path);
+  const flywayOptsOut = /^\s*executeInTransaction\s*=\s*false/m.test(peekTextFile(`${file.path}.conf`) ?? "");
+  const script = { path: file.path, text: forwardPart(text) };
+  return {
+    ...file,
+    script,
+    checksum: checksumOf(text),
+    inTransaction: !flywayOptsOut && !optsOutOfTransaction(script.text),
+  };
+}
+
+/** `option` is how the caller names a folder. */
+export function findMigrationsFolder(base: string, option: string): string {
+  return (
+    onlyOne(migrationFolders(surveyProject(base), base), "migrations folder", base, `choose one with ${option}`) ??
+    refuse({
+      code: "migration",
+      message: "no migrations folder was found",
+      hint: `add migrations/001_init.sql, or name the folder with ${option}`,
+    })
+  );
+}
+
+/** The migrations of a folder, or just `files` of them, in that order. */
+export function readMigrations(
+  folder: string,
+  base: string,
+  files?: readonly string[],
+): { migrations: Migration[]; leftOut: readonly string[] } {
+  const { migrations, leftOut } = files
+    ? { migrations: files.map((path) => migrationFile(folder, relativePath(folder, path))), leftOut: [] }
+    : listMigrations(folder);
+  const name = relativePath(base, folder) || ".";
+  if (!migrations.length)
+    refuse({
+      code: "migration",
+      message: statOf(folder)?.isDirectory() ? `the folder ${name} holds no migrations` : `there is no folder ${name}`,
+      hint: "check the path, and that the SQL files are deployed with the application",
+    });
+  const twin = migrations.find((each, index) => migrations.findIndex((other) => other.name === each.name) < index);
+  if (twin)
+    refuse({
+      code: "migration",
+      message: `two files in ${name} are the migration ${twin.name}`,
+      hint: "rename or remove one",
+    });
+  return { migrations: migrations.map(readMigration), leftOut };
+}
+
+export const OPT_OUT_HINT = 'to run this file outside a transaction, add the line "-- typed-sql-no-transaction"';
+
+/** The error for a migration that stopped, with the engine's own as its cause. */
+export function failure({ name, script, inTransaction }: Migration, cause: unknown, at?: Span, hint?: string): Error {
+  const diagnostic: Diagnostic = {
+    code: "migration",
+    message: `${name} failed: ${messageOf(cause)}`,
+    at: at && { file: script, start: at.start, end: at.end },
+    hint,
+    notes: [
+      {
+        text: inTransaction
+          ? "it was rolled back, and earlier migrations stay applied"
+          : "it runs outside a transaction, so what it did before this stays, and it is recorded as unfinished",
+      },
+    ],
+  };
+  return Object.assign(new DiagnosticError(diagnostic), { cause });
+}

@@ -1,0 +1,48 @@
+import { refuse } from "../diagnostics/diagnostic.ts";
+import { isWord } from "../dialects/lex.ts";
+import type { ScriptStatement } from "../schema/statements.ts";
+import type { DatabaseState } from "./history.ts";
+import type { Migration } from "./migration.ts";
+import type { Step } from "./plan.ts";
+
+const TRANSACTION_WORD =
+  /^(,|TRANSACTION|WORK|DEFERRED|IMMEDIATE|EXCLUSIVE|ISOLATION|LEVEL|SERIALIZABLE|REPEATABLE|READ|(UN)?COMMITTED|WRITE|ONLY|NOT|DEFERRABLE|AND|NO|CHAIN)$/i;
+
+/** A database that migrations are applied to. */
+export interface Target {
+  /** Takes no lock, and writes nothing. */
+  read(): Promise<DatabaseState | "busy">;
+  /** Takes the step that `decide` gives, if any, while no other runner can change the state that it was given. */
+  advance(decide: (state: DatabaseState) => Step | undefined): Promise<Step | "busy" | undefined>;
+  /** Gives back a connection that was borrowed from a pool. */
+  release(): void;
+}
+
+export function refuseInTransaction(): never {
+  return refuse({
+    code: "migration",
+    message: "migrations cannot be applied inside a transaction",
+    hint: "call migrate before the transaction begins",
+  });
+}
+
+/** A file's own BEGIN and COMMIT would end the transaction that holds its history row, so that one stands for them. */
+export function withoutTransactionControl(migration: Migration, statements: ScriptStatement[]): ScriptStatement[] {
+  if (!migration.inTransaction) return statements;
+  return statements.filter(({ tokens }) => {
+    const [first, second] = tokens;
+    const undoes = isWord(first, "ROLLBACK", "ABORT") && !tokens.some((token) => isWord(token, "TO"));
+    if (undoes || (isWord(first, "PREPARE") && isWord(second, "TRANSACTION")))
+      refuse({
+        code: "migration",
+        message: `${migration.name} ends its transaction without committing it`,
+        hint: "remove this statement",
+        at: { file: migration.script, start: first!.start, end: first!.end },
+      });
+    // One that has swallowed the next statement for want of a semicolon is left for the engine to refuse.
+    const isPlain =
+      (isWord(second, "TRANSACTION") && tokens.length === 3) ||
+      tokens.slice(1).every((token) => TRANSACTION_WORD.test(token.text));
+    return !(isWord(first, "BEGIN", "START", "COMMIT", "END") && isPlain);
+  });
+}

@@ -1,0 +1,2 @@
+-- typed-sql-no-transaction
+CREATE INDEX by_name ON author (name);
