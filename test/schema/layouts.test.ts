@@ -88,7 +88,7 @@ const LAYOUTS = {
   "sql-migrate": marked("-- +migrate Up", "-- +migrate Down"),
   "node-pg-migrate": marked("-- Up Migration", "-- Down Migration"),
   "plain Up and Down comments": marked("-----\n-- Up\n-----", "-----\n-- Down\n-----"),
-  "a comment that only says down": { "schema.sql": `${FIRST}-- down\n${SECOND}${THIRD}` },
+  "comments that only happen to say up and down": { "schema.sql": `${FIRST}-- up\n${SECOND}-- down\n${THIRD}` },
   "included files": {
     "db/schema.sql": `${FIRST}.read "a part.sql"\n/*\n.read gone.sql\n*/\n.read db/c.sql`,
     "db/a part.sql": SECOND,

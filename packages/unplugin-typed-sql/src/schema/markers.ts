@@ -19,8 +19,17 @@ function withoutDownSections(text: string): string {
   let markers = [...text.matchAll(TOOL_MARKER)];
   if (!markers.length) {
     markers = [...text.matchAll(PLAIN_MARKER)];
-    // On its own, "-- down" is only a comment.
-    if (!markers.some(isUp)) return text;
+    // These words are only markers in a file that starts with "up".
+    const [first] = markers;
+    if (
+      !first ||
+      !isUp(first) ||
+      text
+        .slice(0, first.index)
+        .replace(/--.*|\/\*[^]*?\*\//g, "")
+        .trim()
+    )
+      return text;
   }
   const sections = markers.map((marker, index) => {
     const section = text.slice(marker.index, markers[index + 1]?.index);
@@ -31,7 +40,7 @@ function withoutDownSections(text: string): string {
 
 /** The part of a file that migrates forward, at the offsets that it has in the file. */
 export function forwardPart(text: string): string {
-  const forward = withoutDownSections(text);
+  const forward = withoutDownSections(withIntrospectedTables(text));
   // Drizzle and goose end a statement at their marker, so it needs no semicolon.
   return forward.replace(STATEMENT_END, (marker, offset: number) =>
     /;\s*$/.test(forward.slice(Math.max(0, offset - 80), offset)) ? marker : `;${blank(marker.slice(1))}`,
@@ -43,7 +52,7 @@ export function optsOutOfTransaction(text: string): boolean {
 }
 
 /** `drizzle-kit pull` writes the tables that a database already had inside a comment, so that they are not made again. */
-export function withIntrospectedTables(text: string): string {
+function withIntrospectedTables(text: string): string {
   if (!text.startsWith("-- Current sql file was generated after introspecting the database")) return text;
   return text.replace(/^\/\*$([^]*)\*\/(?=\s*$(?![^]))/m, "  $1  ");
 }

@@ -7,7 +7,7 @@ import { dialectOfFile } from "./file-kind.ts";
 import { statOf } from "./folder.ts";
 import { withIncludes } from "./includes.ts";
 import { type Location, parseLocation } from "./location.ts";
-import { forwardPart, withIntrospectedTables } from "./markers.ts";
+import { forwardPart } from "./markers.ts";
 import { compareMigrations, forwardFiles, fromEmpty, listMigrations, SQL_FILE } from "./migration-files.ts";
 import type { ReadSchema } from "./source.ts";
 import { DATABASE_FILE } from "./survey.ts";
@@ -73,7 +73,7 @@ function readScript(path: string, base: string): SourceText {
       message: `${relativePath(base, path)} is neither SQL nor a SQLite or DuckDB database`,
       hint: "name SQL files, a folder of migrations, or a database that is not encrypted or compressed",
     });
-  return { path, text: forwardPart(withIntrospectedTables(text)) };
+  return { path, text: forwardPart(text) };
 }
 
 /** Reads the schema at some paths, or on a server. */
