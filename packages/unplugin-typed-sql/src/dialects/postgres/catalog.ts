@@ -2,7 +2,7 @@ import { refusesNull } from "../../infer/check-constraints.ts";
 import { HISTORY_TABLE } from "../../migrate/history-table.ts";
 import type { Catalog, Column, Table } from "../../model/catalog.ts";
 import type { FunctionRule } from "../../model/function-rule.ts";
-import { isScalar } from "../../model/sql-type.ts";
+import { widen } from "../../model/sql-type.ts";
 import type { Expr } from "../../model/tree.ts";
 import { compareText, sortedJson } from "../../recording/answers.ts";
 import { CATALOG, type CatalogRows, type ColumnRow, type FunctionRow, type TableRow } from "./catalog-queries.ts";
@@ -76,11 +76,8 @@ function ruleOf(row: FunctionRow, types: DatabaseTypes): FunctionRule {
     args: row.args.map((oid, index) => {
       const type = types.typeOf(oid);
       // The engine gives an enum its values and a composite type its fields, which keeps the lock file small.
-      return type.kind === "struct" || (row.variadic && index === count - 1)
-        ? "any"
-        : isScalar(type, "text") && type.closed
-          ? { ...type, literals: undefined, closed: undefined }
-          : type;
+      if (row.variadic && index === count - 1) return "any";
+      return type.kind === "struct" ? { ...type, fields: [] } : widen(type);
     }),
     returns,
     // A strict function is NULL for a NULL, and may be for anything else.

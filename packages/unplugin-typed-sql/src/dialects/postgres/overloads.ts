@@ -55,10 +55,10 @@ function either(own: readonly FunctionRule[], builtIn: FunctionRule | undefined)
     const fitting = own.filter((rule) => mayTake(rule, args, !!builtIn));
     // An overload for exactly the type of an extension's value wins over the built-in function.
     const isExact = (rule: FunctionRule): boolean =>
-      args.some(
-        ({ type }, index) =>
-          !isBuiltIn(type) && formatOf(type) === formatOf((rule.args?.[index] ?? UNKNOWN) as SqlType),
-      );
+      args.some(({ type }, index) => {
+        const wanted = rule.args?.[index];
+        return typeof wanted === "object" && !isBuiltIn(type) && formatOf(type) === formatOf(wanted);
+      });
     if (fitting.some(isExact)) return fitting;
     return builtIn ? [builtIn, ...fitting] : fitting.length ? fitting : own;
   }
