@@ -95,6 +95,11 @@ describe("with no options", () => {
 
   test("a lock file outranks a stray database of another dialect, and a damaged one is reported", () => {
     expect(find({ "typed-sql.lock.json": LOCK, "cache.db": DB }).source.kind).toBe("lock");
+    expect(find({ "typed-sql.lock.json": LOCK }, { schema: "a.duckdb" }).watch).toEqual([
+      "typed-sql.lock.json",
+      "a.duckdb",
+    ]);
+    expect(find({ "typed-sql.lock.json": LOCK }, { schema: "a.sql" }).error).toContain("does not exist");
     expect(find({ "typed-sql.lock.json": LOCK }, { lock: false })).toBeUndefined();
     expect(find({ "ci/a.json": LOCK }, { lock: "ci/a.json" }).watch).toEqual(["ci/a.json"]);
     expect(find({ "typed-sql.lock.json": "<<<<" }).error).toContain("damaged");

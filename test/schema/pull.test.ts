@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { DuckDBInstance } from "@duckdb/node-api";
 import Database from "better-sqlite3";
 import { expect, test } from "vitest";
+import { hasPostgres, runOn, scratchDatabase } from "../support/postgres.ts";
 import { filesOf, find, projectOf, table, tablesOf } from "./support.ts";
 
 const LIVE = `PRAGMA journal_mode = WAL;
@@ -77,4 +78,15 @@ test("another dialect's file says which it is, though its SQL does not", async (
   expect((await project.cli("pull")).code).toBe(0);
   expect(readFileSync(project.path("schema.sql"), "utf8")).toContain("CREATE TABLE t");
   expect(find(project)).toMatchObject({ label: "schema.sql", dialect: "duckdb" });
+});
+
+test.runIf(hasPostgres())("what is pulled from PostgreSQL can be another database's first migration", async () => {
+  const [from, to] = [await scratchDatabase(), await scratchDatabase()];
+  const project = projectOf({
+    "old/1.sql": "CREATE TYPE mood AS ENUM ('ok'); CREATE TABLE t (id serial PRIMARY KEY, m mood)",
+  });
+  expect((await project.cli("migrate", "--database", from)).stderr).toBe("");
+  expect((await project.cli("pull", "--database", from, "--out", "migrations/1.sql")).stderr).toBe("");
+  expect((await project.cli("migrate", "--database", to)).stdout).toMatch(/^using migrations .*\napplied 1\n$/);
+  expect(await runOn(to, "INSERT INTO t (m) VALUES ('ok') RETURNING *")).toEqual([{ id: 1, m: "ok" }]);
 });

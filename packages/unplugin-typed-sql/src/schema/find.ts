@@ -88,6 +88,15 @@ function discover(paths: readonly string[], settings: DatabaseSettings): NamedSc
   );
 }
 
+function readGiven(given: readonly string[], settings: DatabaseSettings): NamedSchema {
+  const location = parseLocation(given[0]!, settings.base);
+  // A database file is seldom committed, and the lock file stands in for it.
+  const isAbsent =
+    given.length === 1 && location.kind === "path" && DATABASE_FILE.test(location.path) && !statOf(location.path);
+  const locked = isAbsent && fromLock(settings);
+  return locked ? { ...locked, watch: [...locked.watch, location.path] } : readSchemaPaths(given, settings.base);
+}
+
 /** MySQL has no embedded engine, so its schema files are tried on a server. */
 function withServer(found: FoundSchema, settings: DatabaseSettings): FoundSchema {
   if (found.dialect !== "mysql" || found.source.kind !== "scripts" || found.source.url) return found;
@@ -101,7 +110,7 @@ export function findSchema(settings: DatabaseSettings): FoundSchema | undefined 
   const given = [settings.schema ?? []].flat().filter(Boolean);
   let surveyed: string[] | undefined;
   const paths = (): string[] => (surveyed ??= surveyProject(settings.base));
-  const read = given.length ? readSchemaPaths(given, settings.base) : discover(paths(), settings);
+  const read = given.length ? readGiven(given, settings) : discover(paths(), settings);
   if (!read) return undefined;
   if (settings.dialect && read.dialect && settings.dialect !== read.dialect)
     refuse({

@@ -5,7 +5,6 @@ import { folderOf, isInside, packageRootOf, relativePath } from "../project/path
 import { selects } from "../project/scope.ts";
 import { readText } from "../project/source-file.ts";
 import { SOURCE_FILE } from "../scan/prefilter.ts";
-import { statOf } from "./folder.ts";
 import { readPulled } from "./pulled-file.ts";
 import type { Sign } from "./syntax-signs.ts";
 import { peekTextFile } from "./text-file.ts";
@@ -67,28 +66,22 @@ export function authorSigns(scripts: readonly SourceText[], base: string): Sign[
   return markers.flatMap((marker) => providerSigns(posix.join(folder, marker), base));
 }
 
-const imports = new Map<string, { readonly stamp: string; readonly entries: readonly string[] }>();
-
-function entriesImportedBy(path: string): readonly string[] {
-  const stats = statOf(path);
-  const stamp = `${stats?.ctimeMs}:${stats?.size}`;
-  if (imports.get(path)?.stamp !== stamp) {
-    const text = readText(path) ?? "";
-    const found = text.includes("typed-sql-runtime/")
-      ? text.matchAll(/^(?![ \t]*(?:\/\/|\/?\*)).*["']typed-sql-runtime\/([\w-]+)["']/gm)
-      : [];
-    imports.set(path, { stamp, entries: Array.from(found, (match) => match[1]!) });
-  }
-  return imports.get(path)!.entries;
+function entriesImportedBy(text = ""): string[] {
+  if (!text.includes("typed-sql-runtime/")) return [];
+  return Array.from(
+    text.matchAll(/^(?![ \t]*(?:\/\/|\/?\*)).*["']typed-sql-runtime\/([\w-]+)["']/gm),
+    (match) => match[1]!,
+  );
 }
 
 /** The drivers with which the database's own source files connect. */
 export function importSigns(paths: readonly string[], settings: DatabaseSettings): Sign[] {
+  const { textOf = readText } = settings;
   const isSelected = selects(settings);
   const importers = new Map<string, string>();
   for (const path of paths)
     if (SOURCE_FILE.test(path) && isSelected(path))
-      for (const entry of entriesImportedBy(path)) if (!importers.has(entry)) importers.set(entry, path);
+      for (const entry of entriesImportedBy(textOf(path))) if (!importers.has(entry)) importers.set(entry, path);
   return [...importers].flatMap(([entry, path]) =>
     signsFor(ENTRIES, entry, `the import of typed-sql-runtime/${entry} in ${relativePath(settings.base, path)}`),
   );
