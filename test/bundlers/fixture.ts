@@ -61,7 +61,7 @@ export class App extends TestProject {
     return run(process.execPath, args, {
       cwd: this.root,
       env: userEnv(),
-      timeout: Number(process.env.WAIT ?? 100_000),
+      timeout: 100_000,
     });
   }
 
@@ -78,7 +78,7 @@ export function userEnv() {
 }
 
 export function eventually<T>(check: () => T | Promise<T>) {
-  return vi.waitFor(check, { timeout: Number(process.env.WAIT ?? 45_000), interval: 25 });
+  return vi.waitFor(check, { timeout: 45_000, interval: 25 });
 }
 
 export function count(text: string, part: string) {

@@ -1,3 +1,4 @@
+import { runInNewContext } from "node:vm";
 import { globSync } from "tinyglobby";
 import typedSql from "unplugin-typed-sql/vite";
 import { build } from "vite";
@@ -31,6 +32,21 @@ test.each([
   const { codes, text: report } = await new App({ [`src/a.${extension}`]: text }).generate();
   expect(codes).toEqual(["unknown-column"]);
   expect(report).toContain(`src/a.${extension}:${place} `);
+});
+
+test("a web worker's queries are compiled in a Vite build", async () => {
+  const app = new App({
+    "index.html":
+      '<script type="module">new Worker(new URL("/src/worker.ts", import.meta.url), { type: "module" });</script>',
+    "src/one.sql": "SELECT 1 AS one",
+    "src/worker.ts": `${TAGS}import one from "./one.sql"; postMessage([sql´SELECT * FROM book´.text, one.text]);`,
+  });
+  await build({ root: app.root, configFile: false, logLevel: "silent", plugins: [typedSql()] });
+  const messages = [];
+  runInNewContext(app.read(globSync("dist/assets/worker*", { cwd: app.root })[0])!, {
+    postMessage: (each) => messages.push(...each),
+  });
+  expect(messages).toEqual([expect.stringMatching(/title.* FROM book/), "SELECT 1 AS one"]);
 });
 
 describe.runIf(hasTools())("a real build", () => {

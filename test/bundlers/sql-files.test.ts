@@ -131,7 +131,7 @@ test("a left-over declaration file is removed, and a hand-written one never touc
   const mine = "declare const text: string; export default text;";
   const app = new App({ ...FILES, "src/own.sql": "SELECT 1 AS one", "src/own.sql.d.ts": mine });
   await app.generate();
-  rmSync(app.path("src/main.ts"));
+  for (const name of ["src/main.ts", "src/books/get.sql"]) rmSync(app.path(name));
   expect((await app.generate()).text).toBe("");
   expect(app.read("src/books/get.sql.d.ts")).toBeUndefined();
   app.put({ "src/main.ts": 'import "./own.sql";' });

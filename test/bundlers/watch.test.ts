@@ -1,7 +1,7 @@
 import { rmSync } from "node:fs";
 import { setTimeout as pause } from "node:timers/promises";
 import Database from "better-sqlite3";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { BUNDLERS } from "./bundlers.ts";
 import { App, eventually, SCHEMA, TAGS } from "./fixture.ts";
 
@@ -43,8 +43,13 @@ test.each(Object.entries(BUNDLERS))("%s follows the project, and recovers from e
   await eventually(() => expect(ends.at(-1)).toContain("src/unused.js:2:44"));
   app.edit("src/unused.js", "titel", "title");
   await built("isbn");
+  const prepare = vi.spyOn(Database.prototype, "prepare");
+  onTestFinished(() => prepare.mockRestore());
   app.edit("src/main.js", "*", "title AS heading");
   await built("AS heading");
+  const prepared = prepare.mock.calls.join("\n");
+  expect(prepared).toContain("AS heading");
+  expect(prepared).not.toMatch(/AS cost|second/);
   const { dts } = app;
   expect(dts).toContain("UnusedRow");
   rmSync(app.path("src/typed-sql.d.ts"));

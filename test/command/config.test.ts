@@ -70,6 +70,16 @@ test("the scan skips build output and other projects, unless they are imported o
   expect(namesIn((await app.generate({ include: ["build", "app/**/*.ts"] })).dts)).toEqual(["script", "server"]);
 });
 
+test("paths are found in a referenced tsconfig, as create-vite lays them out", async () => {
+  const app = new App({
+    "tsconfig.json": '{ "files": [], "references": [{ "path": "./tsconfig.app.json" }] }',
+    "tsconfig.app.json": '{ "compilerOptions": { "paths": { "@/*": ["./src/*"] } }, "include": ["src"] }',
+    "src/columns.ts": `${TAGS}export const columns = sqlFragment´price´;`,
+    "src/a.ts": `import { columns } from "@/columns";${query("a", "SELECT #{columns} FROM book")}`,
+  });
+  expect((await app.generate()).dts).toContain("type ARow = {\n  price: number | null;");
+});
+
 test("a package with only fragments needs no schema, and dts: false writes nothing", async () => {
   const app = new App({ "schema.sql": undefined, "src/main.ts": `${TAGS}export const f = sqlFragment´id´;` });
   expect(await app.generate()).toMatchObject({ text: "", dts: undefined });

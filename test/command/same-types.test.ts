@@ -84,6 +84,12 @@ test("the command warns of a Vite config that does not load, and goes on", async
   });
 });
 
+test("what a Vite config prints or leaves running does not disturb the command", async () => {
+  const app = new App({ "vite.config.ts": 'console.log("hello"); setInterval(() => {}, 1000); export default {};' });
+  const { code, stdout } = await app.node(CLI, "check", "--format", "json");
+  expect([code, JSON.parse(stdout).diagnostics[0].code]).toEqual([1, "stale"]);
+});
+
 test("a script that builds with esbuild exits by itself, on success and on failure", async () => {
   const app = new App({
     "schema.sql": SCHEMA,

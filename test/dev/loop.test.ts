@@ -1,6 +1,7 @@
 import { rmSync, statSync } from "node:fs";
 import Database from "better-sqlite3";
 import { expect, onTestFinished, test } from "vitest";
+import { Project } from "../../packages/unplugin-typed-sql/dist/project/project.js";
 import { App, count, eventually, SCHEMA, TAGS } from "../bundlers/fixture.ts";
 import { serve } from "./server.ts";
 
@@ -114,6 +115,12 @@ test.each([
     "shema",
     { "typed-sql.config.ts": "export default {};" },
   ],
+  [
+    "a column type from a missing file",
+    { "typed-sql.config.ts": 'export default { columns: { "book.id": "./src/ids#BookId" } };' },
+    "ids",
+    { "src/ids.ts": "export type BookId = number;" },
+  ],
   ["a missing fragment", { "src/columns.ts": undefined }, "columns", { "src/columns.ts": FILES["src/columns.ts"] }],
 ])("a server that starts with %s recovers", async (_what, broken, message, mended) => {
   const { app, textOf, updated } = await start(broken);
@@ -143,6 +150,17 @@ test("bare templates are named once, in the file's own quotes and line ends", as
   expect(app.read("src/later.ts")).toContain('sql("titles2")`');
   expect(app.read("src/bare.ts")).toBe(named);
   expect(count(logs.join("\n"), "] named ")).toBe(2);
+});
+
+test("a file that has changed since it was read gets no names", async () => {
+  const app = new App({ "src/bare.ts": `${TAGS}export const query = sql´SELECT id FROM book´;` });
+  const project = new Project({}, { root: app.root });
+  onTestFinished(() => project.close());
+  await project.update();
+  app.edit("src/bare.ts", "export", "// Typed meanwhile.\nexport");
+  const edited = app.read("src/bare.ts");
+  expect(await project.nameQueries()).toEqual([]);
+  expect(app.read("src/bare.ts")).toBe(edited);
 });
 
 test.each([

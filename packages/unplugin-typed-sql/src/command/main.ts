@@ -71,11 +71,15 @@ export async function main([name, ...args]: readonly string[]): Promise<number> 
   const root = resolve((flags.root as string | undefined) ?? "");
   if (!existsSync(root)) return misuse(`the folder ${flags.root} does not exist`);
   const config = flags.config ? { config: resolve(flags.config as string) } : {};
+  const vite = await readViteProject(root);
   try {
-    const { options = {}, host = { root } } = (await readViteProject(root)) ?? {};
+    const { options = {}, host = { root } } = vite ?? {};
     return await command.run(flags, { ...options, ...config, root: resolve(host.root, options.root ?? "") }, host);
   } catch (error) {
     console.error(formatDiagnostics(diagnosticsOf(error), root));
     return 1;
+  } finally {
+    // Vite's plugins may have left a timer or a socket open.
+    if (vite) setTimeout(() => process.stdout.write("", () => process.exit()), 1000).unref();
   }
 }

@@ -40,7 +40,10 @@ export async function readViteProject(folder: string): Promise<{ options: Option
   const entry = name && findVite(folder);
   if (!entry) return undefined;
   // Configs and frameworks' plugins find their files from the current folder, as Vite is run there.
+  const [cwd, { write }] = [process.cwd(), process.stdout];
   process.chdir(folder);
+  // What they print must not get into the command's own output, which may be JSON.
+  process.stdout.write = process.stderr.write.bind(process.stderr);
   try {
     const vite = (await import(pathToFileURL(entry).href)) as typeof Vite;
     const config = await vite.resolveConfig({ configFile: join(folder, name), logLevel: "silent" }, "serve");
@@ -51,5 +54,8 @@ export async function readViteProject(folder: string): Promise<{ options: Option
     const message = `${name} could not be loaded, so its aliases and options are not used: ${messageOf(error)}`;
     console.error(formatDiagnostic({ code: "config", warning: true, message }, folder));
     return undefined;
+  } finally {
+    process.stdout.write = write;
+    process.chdir(cwd);
   }
 }

@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import type { DevEnvironment, EnvironmentModuleNode, ViteDevServer } from "vite";
 import type { Options } from "../config/options.ts";
 import { isError } from "../diagnostics/diagnostic.ts";
@@ -83,7 +84,7 @@ export class DevSession {
     return paths.flatMap((path) => [...(moduleGraph.getModulesByFile(path) ?? [])]);
   }
 
-  private take({ paths, modules, late }: Change): void {
+  private take({ paths, modules, written, late }: Change): void {
     const { server } = this;
     const loaded = new Set<string>();
     for (const { name, moduleGraph } of Object.values(server.environments))
@@ -97,6 +98,8 @@ export class DevSession {
     const unreported = [...loaded].filter((path) => late || !paths.includes(path));
     for (const path of this.isVitest ? unreported : unreported.slice(0, late ? 1 : 0))
       server.watcher.emit("change", path);
+    // The watcher never finds a file that was made while it listed the folder.
+    for (const path of written.filter(existsSync)) server.watcher.add(path);
     this.watchOutside();
     clearTimeout(this.timer);
     this.timer = setTimeout(() => this.report(modules.length > 0), AFTER_UPDATE_MS).unref();

@@ -68,7 +68,12 @@ export class Compilation implements Workspace {
     const { changed, moved, switchedDriver } = this.files.refresh(paths);
     const reopened = new Set<DatabaseSlot>();
     for (const slot of this.databases.all) {
-      const mayDiffer = !paths || switchedDriver || paths.some((path) => affects(slot, path));
+      // What mends an error may be anywhere, such as the file that a column's type comes from.
+      const mayDiffer =
+        !paths ||
+        switchedDriver ||
+        (changed.size > 0 && slot.errors.length > 0) ||
+        paths.some((path) => affects(slot, path));
       if (mayDiffer && (await slot.refresh())) reopened.add(slot);
     }
     const reconfigured = !paths || paths.some((path) => RESOLUTION_FILE.test(path));

@@ -1,6 +1,7 @@
-import { readdirSync, rmSync } from "node:fs";
+import { existsSync, readdirSync, rmSync } from "node:fs";
 import { type Diagnostic, messageOf } from "../diagnostics/diagnostic.ts";
 import { GENERATED_MARK } from "../emit/declarations.ts";
+import { SQL_DECLARATION_FILE } from "../scan/prefilter.ts";
 import { folderOf, relativePath } from "./paths.ts";
 import { readText } from "./source-file.ts";
 import { writeAtomically } from "./write-file.ts";
@@ -27,6 +28,12 @@ export function declarationPathOf(sqlFile: string): string {
     if (configs.length) break;
   }
   return `${sqlFile}.d.ts`;
+}
+
+/** Whether a `.sql` file's types can go. While the file is there, another project may be importing it. */
+export function isLeftOver(declaration: string, wanted: ReadonlyMap<string, string>): boolean {
+  const stem = declaration.replace(SQL_DECLARATION_FILE, "");
+  return !existsSync(`${stem}.sql`) || wanted.has(`${stem}.sql.d.ts`) || wanted.has(`${stem}.d.sql.ts`);
 }
 
 /** Compares files with the text that each should have. Line ends that Git has converted make no difference. */

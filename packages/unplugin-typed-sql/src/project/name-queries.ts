@@ -1,6 +1,7 @@
-import { existsSync, readFileSync } from "node:fs";
-import { basename } from "node:path";
+import { accessSync, constants, readFileSync } from "node:fs";
+import { basename, dirname } from "node:path";
 import { bindingName } from "../compose/composer.ts";
+import type { SourceText } from "../diagnostics/diagnostic.ts";
 import { applyEdits } from "../model/span.ts";
 import { sourceOf, type SourceModule } from "../scan/module.ts";
 import { isWrapper, parentOf } from "../scan/syntax.ts";
@@ -21,10 +22,19 @@ function quoteOf(module: SourceModule): string {
   return first ? sourceOf(module, first.source)[0]! : (/require\((["'])/.exec(module.text)?.[1] ?? '"');
 }
 
+function mayEdit({ path, text }: SourceText): boolean {
+  try {
+    for (const each of [path, dirname(path)]) accessSync(each, constants.W_OK);
+    // Comparing bytes also leaves alone a file that is not UTF-8, which writing would damage.
+    return readFileSync(path).equals(Buffer.from(text));
+  } catch {
+    return false;
+  }
+}
+
 /** Adds a name to each bare template of a file, unless the file has changed since it was read. Gives the new names. */
 export function nameQueries({ file, bare }: Unit, taken: Set<string>): string[] {
-  // Comparing bytes also leaves alone a file that is not UTF-8, which writing would damage.
-  if (!bare.length || !existsSync(file.path) || !readFileSync(file.path).equals(Buffer.from(file.text))) return [];
+  if (!bare.length || !mayEdit(file)) return [];
   const quote = quoteOf(bare[0]!.module);
   const names: string[] = [];
   const edits = bare.map((site) => {

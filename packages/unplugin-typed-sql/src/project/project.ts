@@ -8,7 +8,7 @@ import { isSourceFile, isSqlFile, mayHoldSql, SQL_DECLARATION_FILE } from "../sc
 import { Compilation } from "./compilation.ts";
 import type { Unit } from "./compile-module.ts";
 import type { Environment } from "./databases.ts";
-import { renew, staleAmong, type StaleFile } from "./generated-files.ts";
+import { isLeftOver, renew, staleAmong, type StaleFile } from "./generated-files.ts";
 import { isInside, normalize, relativePath } from "./paths.ts";
 import { Report } from "./report.ts";
 import type { Resolution } from "./resolver.ts";
@@ -64,7 +64,7 @@ export class Project {
 
   /** Whether a change to this file can matter. */
   concerns(path: string): boolean {
-    return this.isConfig(path) || this.generates(path) || (this.compilation?.concerns(path) ?? false);
+    return this.isConfig(path) || this.generates(path) || (this.compilation?.concerns(path) ?? isSourceFile(path));
   }
 
   generates(path: string): boolean {
@@ -139,7 +139,8 @@ export class Project {
     const wanted = this.report?.generatedFiles();
     if (!wanted) return [];
     for (const path of wanted.keys()) this.generated.add(path);
-    const paths = new Set([...this.generated, ...this.compilation!.files.sqlDeclarations]);
+    const leftOver = [...this.compilation!.files.sqlDeclarations].filter((path) => isLeftOver(path, wanted));
+    const paths = new Set([...this.generated, ...leftOver]);
     return staleAmong(Array.from(paths, (path) => [path, wanted.get(path)] as const));
   }
 

@@ -63,12 +63,9 @@ export class SourceFiles {
     for (const path of paths?.filter((each) => this.concerns(each)) ?? new Set([...this.own, ...this.files.keys()])) {
       const old = this.files.get(path);
       const text = readText(path);
-      if (text === undefined) {
-        this.own.delete(path);
-        this.files.delete(path);
-      }
+      if (text === undefined) this.own.delete(path);
       if (text === old?.text) continue;
-      if (text !== undefined) this.files.set(path, new SourceFile(path, text));
+      this.files.set(path, text === undefined ? undefined : new SourceFile(path, text));
       changed.set(path, old ? `${old.text}\n${text ?? ""}` : text!);
       moved ||= !old || text === undefined;
       switchedDriver ||= driversIn(old?.text) !== driversIn(text);
@@ -100,7 +97,9 @@ export class SourceFiles {
       if (!target || this.scope.isExcluded(target)) return [];
       // Most files import the same few packages, and an installed one is installed for them all.
       if (!isRelative && isInNodeModules(target)) installed.add(specifier);
-      if (isSqlFile(target)) return file.module && importedSqlFiles(file.module).has(specifier) ? target : [];
+      // A file that is half typed keeps the queries that it had.
+      if (isSqlFile(target))
+        return (file.module ? importedSqlFiles(file.module).has(specifier) : this.members.has(target)) ? target : [];
       const isBuilt = target.slice(commonLength(this.root, target)).includes("/dist/");
       return isSourceFile(target) && !isBuilt && this.scope.isApart(target) ? target : [];
     });
