@@ -34,6 +34,8 @@ export interface Profile {
   features: {
     /** Any expression is valid anywhere, and columns may stand bare beside aggregates. */
     loose?: boolean;
+    /** The engine stores a view as other SQL, such as 1 for TRUE, so its types are only checked against its values. */
+    rewritesViews?: boolean;
     filter?: boolean;
     lateral?: boolean;
     /** `(VALUES …)` in FROM, with its columns named by this function. */

@@ -75,7 +75,11 @@ async function addViews(generator: QueryGenerator, db, ddl: string[]) {
     const wrapped = [`SELECT * FROM (${sql}) AS s`, `WITH c AS (${sql}) SELECT * FROM c`, `SELECT * FROM ${view}`];
     statements.push(
       { name: view, sql },
-      ...wrapped.map((each, index) => ({ name: `${view}w${index}`, sql: each, sameAs: view })),
+      ...wrapped.map((each, index) => ({
+        name: `${view}w${index}`,
+        sql: each,
+        sameAs: index === 2 && generator.profile.features.rewritesViews ? undefined : view,
+      })),
     );
     if (view === "v3")
       generator.tables = [
