@@ -122,6 +122,20 @@ SELECT title FROM book WHERE (id, title) IN (?)
 -- returns: [{"name":"Ash","title":"Roots"},{"name":"Birch","title":null}]
 SELECT name, title FROM author a LEFT JOIN book b ON b.author_id = a.id AND b.id IN (?) ORDER BY a.id
 
+-- case: listInFullJoin
+-- row: { name: string; title: string | null }
+-- params: [readonly number[], number]
+-- args: [[1], 1]
+-- returns: [{"name":"Ash","title":null}]
+SELECT name, title FROM author a FULL JOIN book b ON a.id NOT IN (?) AND b.author_id = a.id WHERE a.id = ?
+
+-- case: map
+-- row: { names: { key: number; value: string | null }[] }
+-- params: [readonly { key: number; value: string | null }[]]
+-- args: [[{"key": 1, "value": "a"}]]
+-- returns: [{"names":[{"key":1,"value":"a"}]}]
+SELECT ?::MAP(INTEGER, TEXT) AS names
+
 -- case: insert
 -- row: { author_id: number; pages: number | null; tags: string[] }
 -- params: [number, string, string, number | null, readonly string[]]

@@ -169,7 +169,7 @@ SELECT [id, pages] AS a, tags[1] AS b, tags[1:id] AS c, list_transform(tags, lam
 SELECT list({'title':title, pages: pages} ORDER BY id) AS books FROM book GROUP BY added
 
 -- case: unnamedStruct
--- row: { pair: [number | null, number | null] | null }
+-- row: { pair: [number, number | null] | null }
 -- returns: [{"pair":[2,null]}]
 SELECT (id, pages) AS pair FROM book WHERE id = 2
 

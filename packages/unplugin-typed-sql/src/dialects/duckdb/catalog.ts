@@ -105,7 +105,7 @@ function tableColumns(
 
 function byOwner<Row extends { oid: string }>(rows: readonly Row[]): Map<string, Row[]> {
   const groups = new Map<string, Row[]>();
-  for (const row of rows) groups.get(row.oid)?.push(row) ?? groups.set(row.oid, [row]);
+  for (const row of rows) groups.set(row.oid, [...(groups.get(row.oid) ?? []), row]);
   return groups;
 }
 

@@ -188,7 +188,7 @@ function wrapOf(given: SqlType, untyped: boolean): Wrap {
   return isLiteral ? ["", ""] : casts(sqlName(type));
 }
 
-export function binding(param: Typed, { list, untyped = false }: Placeholder): Binding {
+export function binding(param: Typed, { list, untyped = false, noSubquery }: Placeholder): Binding {
   const { type } = param;
   if (!list || type.kind !== "array") {
     const [before, after] = wrapOf(type, untyped);
@@ -199,6 +199,11 @@ export function binding(param: Typed, { list, untyped = false }: Placeholder): B
     sqlName(type, (part, isKey) => asCarried(part, isKey) ?? asCompared(part)),
     sqlName(type, asCompared),
   );
+  if (noSubquery) {
+    // `x IN list` searches the whole list for each row, so it is the second choice. The call takes the list's brackets.
+    const edit = { ...list.operator, text: list.negated ? "NOT IN list_sort" : "IN list_sort" };
+    return { encoder: valueEncoder(type), before, after, edits: [edit] };
+  }
   const depth = type.element.type.kind === "tuple" ? ", max_depth := 2" : "";
   return { encoder: valueEncoder(type), before: `SELECT unnest(${before}`, after: `${after}${depth})` };
 }

@@ -5,7 +5,7 @@ import { someType } from "../decoder-code.ts";
 import type { Description, Verdict } from "../dialect.ts";
 import { codeTokens, isWord, type Token } from "../lex.ts";
 import type { Connection } from "./connection.ts";
-import { type Settled, settleParameters } from "./parameters.ts";
+import { numberOf, sampleOf, type Settled, settleParameters } from "./parameters.ts";
 import { parse, writeKeyword } from "./parse.ts";
 import { withPivotedColumns, withPivotLists } from "./pivot.ts";
 import { type Prepare, prepare } from "./prepare.ts";
@@ -29,6 +29,29 @@ function inferredParams(text: string, placeholders: readonly Token[], schema: Sc
       types.set(placeholder.text, widen(type));
   }
   return types;
+}
+
+/** A list is bound as a subquery, which DuckDB refuses in a lambda and in most conditions of an outer join. */
+async function withoutSubquery(
+  run: Prepare,
+  tokens: readonly Token[],
+  { params }: Settled,
+): Promise<number[] | undefined> {
+  if (!tokens.some((token, at) => isWord(token, "JOIN", "LAMBDA") || token.text + tokens[at + 1]?.text === "->"))
+    return undefined;
+  const placeholders = tokens.filter(({ kind }) => kind === "placeholder");
+  const refused: number[] = [];
+  for (const [index, list] of tokens.entries()) {
+    if (list.kind !== "placeholder" || !isWord(tokens[index - 2], "IN") || tokens[index + 1]?.text !== ")") continue;
+    const edits = placeholders.map((each) => {
+      const type = params[numberOf(each)];
+      const value = type ? sampleOf(type) : "NULL";
+      return { start: each.start, end: each.end, text: each === list ? `SELECT ${value}` : value };
+    });
+    if (/join on subquery|subqueries in lambda/.test((await run(edits)).rejection?.message ?? ""))
+      refused.push(numberOf(list));
+  }
+  return refused.length ? refused : undefined;
 }
 
 async function checkSyntax(db: Connection, text: string): Promise<Verdict> {
@@ -66,6 +89,7 @@ export async function describe(db: Connection, text: string, schema: Schema): Pr
     WITH_ROWS.has(first.statementType) || (writeKeyword(tokens) !== undefined && !!cutAt(tokens, "RETURNING")[1]);
   return {
     ...settled,
+    noSubquery: await withoutSubquery(run, tokens, settled),
     columns: hasRows ? withPivotedColumns(settled.columns ?? ANY_COLUMNS) : [],
     writes: first.statementType !== SELECT,
   };

@@ -5,6 +5,7 @@ import { FLOAT, INTEGER, isScalar, type SqlType, TEXT, UNKNOWN } from "../../mod
 import type { Rejection } from "../dialect.ts";
 import type { Token } from "../lex.ts";
 import type { Attempt, Prepare, Prepared } from "./prepare.ts";
+import { quote } from "./tokens.ts";
 import { ANY_NUMBER, BOOLEAN, DATE, INTERVAL, listOf, sqlName, TIMESTAMP } from "./types.ts";
 
 /** By the parameter's number. One that is unset is left for the engine to type. */
@@ -17,7 +18,8 @@ export interface Settled {
   readonly untyped?: readonly number[];
 }
 
-const CANDIDATES: readonly SqlType[] = [
+const CANDIDATES: Pins = [
+  undefined,
   TEXT,
   INTEGER,
   FLOAT,
@@ -28,27 +30,42 @@ const CANDIDATES: readonly SqlType[] = [
   ...[TEXT, INTEGER, FLOAT].map((type) => listOf(type, false)),
 ];
 
-/** Some functions need their argument's value, as strftime does its format. */
+/** Each suits some function that needs its text: a part of a date, a flag, a sort order, an aggregate, a zone. */
+const SAMPLE_TEXTS = ["day", "i", "ASC", "sum", "UTC"];
+
 const SAMPLES: readonly (readonly [RegExp, string])[] = [
-  [/\[\]$/, "[]"],
-  [/^VARCHAR$/, "'day'"],
   [/^(TIMESTAMP|DATE)/, "'2000-01-01'"],
-  [/^(\w*INT\w*|DOUBLE|FLOAT|DECIMAL.*|BOOLEAN|JSON)$/, "'1'"],
+  [/^(TIME|INTERVAL)/, "'01:00:00'"],
+  [/^UUID/, `'${"0".repeat(32)}'`],
 ];
 
 const MAX_ATTEMPTS = 300;
 
-function numberOf(placeholder: Token): number {
+export function numberOf(placeholder: Token): number {
   return Number(placeholder.text.slice(1)) - 1;
 }
 
 function isResolved(attempt: Attempt): attempt is Prepared {
-  return !attempt.rejection && !!attempt.columns;
+  return !attempt.rejection && !!attempt.columns && attempt.params.every(Boolean);
 }
 
 /** INTEGER, as a small number's literal is: not every function takes a BIGINT. */
 function pinName(type: SqlType): string {
   return isScalar(type, "integer") ? "INTEGER" : sqlName(type);
+}
+
+/** A constant of the type, for functions that need their argument's value, as strftime does its format. */
+export function sampleOf(type: SqlType, text = SAMPLE_TEXTS[0]!): string {
+  const name = pinName(type);
+  let value = name === "VARCHAR" ? `'${text}'` : (SAMPLES.find(([pattern]) => pattern.test(name))?.[1] ?? "'1'");
+  if (type.kind === "array")
+    value = type.format === "MAP" ? "MAP {}" : `[${Array(Number(type.format?.slice(1, -1) ?? 0)).fill("NULL")}]`;
+  if (type.kind === "tuple") value = `row(${type.items.map(() => "NULL")})`;
+  if (type.kind === "struct")
+    value = type.format
+      ? `union_value(${quote(type.fields[0]!.name)} := NULL)`
+      : `row(${type.fields.map(() => "NULL")})`;
+  return `CAST(${value} AS ${name})`;
 }
 
 class Search {
@@ -65,15 +82,17 @@ class Search {
     this.placeholders = placeholders;
   }
 
-  private async run(pins: Pins, sampled: boolean): Promise<Attempt> {
+  /** With `text`, pinned parameters are replaced by constants. */
+  private async run(pins: Pins, text?: string): Promise<Attempt> {
     const kept: number[] = [];
     const edits = this.placeholders.map((placeholder): Edit => {
+      const { start, end } = placeholder;
       const number = numberOf(placeholder);
-      const name = pins[number] && pinName(pins[number]);
-      const sample = sampled && name ? SAMPLES.find(([pattern]) => pattern.test(name))?.[1] : undefined;
-      if (!sample && !kept.includes(number)) kept.push(number);
-      const value = sample ?? `$${kept.indexOf(number) + 1}`;
-      return { start: placeholder.start, end: placeholder.end, text: name ? `CAST(${value} AS ${name})` : value };
+      const pin = pins[number];
+      if (pin && text) return { start, end, text: sampleOf(pin, text) };
+      if (!kept.includes(number)) kept.push(number);
+      const value = `$${kept.indexOf(number) + 1}`;
+      return { start, end, text: pin ? `CAST(${value} AS ${pinName(pin)})` : value };
     });
     const attempt = await this.prepare(edits);
     if (attempt.rejection) return attempt;
@@ -81,12 +100,18 @@ class Search {
   }
 
   async attempt(pins: Pins): Promise<Attempt> {
-    const attempt = await this.run(pins, false);
+    const attempt = await this.run(pins);
     if (attempt.rejection || attempt.columns) return attempt;
-    const sampled = await this.run(pins, true);
-    if (!/^(No function matches|Could not choose|Cannot (mix|compare))/.test(sampled.rejection?.message ?? ""))
-      this.plausible ??= pins;
-    return sampled;
+    const first = await this.run(pins, SAMPLE_TEXTS[0]);
+    if (!first.rejection) return first;
+    for (const text of SAMPLE_TEXTS.slice(1)) {
+      const other = await this.run(pins, text);
+      if (!other.rejection) return other;
+      // The same complaint about two values is not about the value.
+      if (other.rejection.message === first.rejection.message) return first;
+    }
+    if (!/can't be cast|^Could not convert/.test(first.rejection.message)) this.plausible ??= pins;
+    return first;
   }
 
   /** Changes the pins nearest to the engine's complaint, for as long as that moves the complaint elsewhere. */
@@ -94,7 +119,7 @@ class Search {
     if (this.definite || this.attempts++ > MAX_ATTEMPTS) return undefined;
     const attempt = await this.attempt(pins);
     const { rejection } = attempt;
-    if (!rejection) return attempt.columns && pins;
+    if (!rejection) return isResolved(attempt) ? pins : undefined;
     if (rejection.code !== "invalid-sql" && rejection.code !== "syntax") this.definite = rejection;
     const place = rejection.at?.start ?? rejection.message.slice(0, 20);
     if (rejection.code !== "invalid-sql" || seen.includes(place)) return undefined;
@@ -118,9 +143,10 @@ async function loosen(search: Search, pinned: Pins): Promise<[Pins, Prepared]> {
   let pins = pinned;
   let best = (await search.attempt(pins)) as Prepared;
   for (const number of pins.keys()) {
+    if (!pins[number]) continue;
     const fewer = pins.with(number, undefined);
     const attempt = await search.attempt(fewer);
-    if (isResolved(attempt) && attempt.params.every(Boolean)) [pins, best] = [fewer, attempt];
+    if (isResolved(attempt)) [pins, best] = [fewer, attempt];
   }
   return [pins, best];
 }
@@ -137,10 +163,11 @@ export async function settleParameters(
 ): Promise<Settled | { readonly rejection: Rejection }> {
   const search = new Search(prepare, placeholders);
   const start = guesses.map((guess) => guess ?? TEXT);
-  const found = await search.repair(start);
+  const found = isResolved(await search.attempt(guesses)) ? guesses : await search.repair(start);
   if (!found) {
     if (search.definite) return { rejection: search.definite };
-    if (search.plausible) return { columns: undefined, params: search.plausible.map((pin) => pinnedParam(pin!)) };
+    if (search.plausible)
+      return { columns: undefined, params: search.plausible.map((pin) => (pin ? pinnedParam(pin) : null)) };
     const { rejection } = await search.attempt(start);
     // Some places take a parameter but no cast, as COPY's path does.
     if (!rejection || rejection.code === "syntax") return { columns: undefined, params: guesses.map(() => null) };

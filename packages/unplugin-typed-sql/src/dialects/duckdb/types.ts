@@ -68,7 +68,7 @@ export function mapOf(key: SqlType, value: Typed): SqlType {
     { name: "key", type: key, nullable: false },
     { name: "value", type: value.type, nullable: value.nullable },
   ];
-  return { kind: "array", format: "MAP", element: { type: { kind: "struct", fields }, nullable: false } };
+  return { kind: "array", format: "MAP", dense: true, element: { type: { kind: "struct", fields }, nullable: false } };
 }
 
 /** The key and the value of a MAP. */

@@ -1,0 +1,9 @@
+import { expect, test } from "vitest";
+import { checkSoundness } from "../property/soundness.ts";
+import { DUCKDB } from "./profile.ts";
+
+test("every value that DuckDB returns has its inferred type", { timeout: 0 }, async () => {
+  const { queries, withRows, unknown, columns } = await checkSoundness(DUCKDB, 400);
+  expect(withRows / queries).toBeGreaterThan(0.5);
+  expect(unknown / columns).toBeLessThan(0.05);
+});
