@@ -14,7 +14,10 @@ const project = duckdbProject(`
   export const pivot = sql´PIVOT book ON title USING count(*) GROUP BY author_id ORDER BY 1´;
   export const widen = sql´ALTER TABLE author ADD COLUMN seen TIMESTAMP DEFAULT now()´;
   export const authors = sql´FROM author WHERE id = 2´;`);
-const { add, addAll, rename, count, rows, failsLate, pivot, widen, authors } = await project.load("src/main.ts", OPTIONS);
+const { add, addAll, rename, count, rows, failsLate, pivot, widen, authors } = await project.load(
+  "src/main.ts",
+  OPTIONS,
+);
 
 let db, client, instance, close;
 beforeEach(async () => void ({ db, client, instance, close } = await openDuckdb()));
@@ -61,7 +64,10 @@ describe("transactions", () => {
       await expect(other.run(rename("second"))).rejects.toMatchObject({ code: "busy" });
     });
     const late = db.transaction((tx) => tx.run(add(987654)).then(() => other.run(add(987654))));
-    await expect(late).rejects.toMatchObject({ code: "unique-violation", message: expect.not.stringContaining("987654") });
+    await expect(late).rejects.toMatchObject({
+      code: "unique-violation",
+      message: expect.not.stringContaining("987654"),
+    });
     other.client.closeSync();
   });
 });

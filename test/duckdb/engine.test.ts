@@ -66,7 +66,8 @@ describe("schema files", () => {
   });
 
   test("rows are loaded where a type is made from them", async () => {
-    const schema = "CREATE TABLE t (a TEXT); INSERT INTO t VALUES ('x'); CREATE TYPE e AS ENUM (SELECT a FROM t); CREATE TABLE u (e e NOT NULL);";
+    const schema =
+      "CREATE TABLE t (a TEXT); INSERT INTO t VALUES ('x'); CREATE TYPE e AS ENUM (SELECT a FROM t); CREATE TABLE u (e e NOT NULL);";
     expect(await typesOf('sql("q")´FROM u´;', { "schema.sql": schema })).toContain('{ e: "x"; }');
   });
 
@@ -130,11 +131,17 @@ sql´SELECT 'é😀' AS a, id + #{1} AS b, title + 1 AS c FROM book´;`;
       "export const q = sql´SELECT {'a':id, b: :n::INTEGER} AS s, tags[1:id] AS t, $$:x$$ AS d FROM book WHERE id = :n AND title = $title´;",
     ).load("src/main.ts", OPTIONS);
     const { db, close } = await openDuckdb();
-    expect(await db.one(q, { n: 1, title: "Roots" }).finally(close)).toEqual({ s: { a: 1, b: 1 }, t: ["old"], d: ":x" });
+    expect(await db.one(q, { n: 1, title: "Roots" }).finally(close)).toEqual({
+      s: { a: 1, b: 1 },
+      t: ["old"],
+      d: ":x",
+    });
   });
 
   test("a sampled query proves nothing from its optional parts", async () => {
-    const flags = Array.from({ length: 12 }, (_, index) => `#{on[${index}] && sqlFragment´AND id <> ${index}´}`).join(" ");
+    const flags = Array.from({ length: 12 }, (_, index) => `#{on[${index}] && sqlFragment´AND id <> ${index}´}`).join(
+      " ",
+    );
     const main = `export const q = (on: boolean[]) => sql("q")´/* typed-sql-ignore sampled */
       SELECT title, pages FROM book WHERE pages IS #{on[12] ? sqlFragment´NOT´ : sqlFragment´´} NULL ${flags}´;`;
     expect(await typesOf(main)).toContain("{ title: string; pages: number | null; }");
@@ -162,7 +169,7 @@ describe("a database file", () => {
   });
 
   test("one that is damaged is a clear error", async () => {
-    const project = duckdbProject(QUERIES, { "app.duckdb": "x".repeat(20_000) });
+    const project = duckdbProject(QUERIES, { "app.duckdb": "\0\0\0\0\0\0\0\0DUCK".padEnd(20_000, "\0") });
     expect((await project.generate({ schema: "app.duckdb" })).text).toContain("app.duckdb could not be read");
   });
 

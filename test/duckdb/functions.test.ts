@@ -19,7 +19,13 @@ const EDGES = {
   JSON: ["'null'"],
   "INTEGER[]": ["[]", "[NULL]", "[1]"],
 };
-const STANDS_FOR = { ANY: "INTEGER", T: "INTEGER", "ANY[]": "INTEGER[]", "T[]": "INTEGER[]", "TIMESTAMP WITH TIME ZONE": "TIMESTAMPTZ" };
+const STANDS_FOR = {
+  ANY: "INTEGER",
+  T: "INTEGER",
+  "ANY[]": "INTEGER[]",
+  "T[]": "INTEGER[]",
+  "TIMESTAMP WITH TIME ZONE": "TIMESTAMPTZ",
+};
 
 const overloads = (
   await client.runAndReadAll(
@@ -31,7 +37,9 @@ const overloads = (
   .filter(({ name, types }) => Object.hasOwn(FUNCTIONS, name) && types.every((type) => type in EDGES))
   .map((each) => ({
     ...each,
-    rule: [FUNCTIONS[each.name]].flat().find(({ arity: [min, max] = [0, 9] }) => min <= each.types.length && each.types.length <= max),
+    rule: [FUNCTIONS[each.name]]
+      .flat()
+      .find(({ arity: [min, max] = [0, 9] }) => min <= each.types.length && each.types.length <= max),
   }));
 
 function combinations(lists: string[][]): string[][] {
@@ -61,8 +69,11 @@ test("a function that is listed as never making NULL makes none from awkward val
 });
 
 test("a function that is listed as strict gives NULL for any NULL argument", async () => {
-  const strict = overloads.filter(({ rule }) => rule && !rule.kind && (rule.strict ?? String(rule.nulls).startsWith("strict")));
-  const withNulls = (types: string[]) => types.map((_, at) => types.map((type, index) => (index === at ? "NULL" : EDGES[type].at(1) ?? EDGES[type][0])));
+  const strict = overloads.filter(
+    ({ rule }) => rule && !rule.kind && (rule.strict ?? String(rule.nulls).startsWith("strict")),
+  );
+  const withNulls = (types: string[]) =>
+    types.map((_, at) => types.map((type, index) => (index === at ? "NULL" : (EDGES[type].at(1) ?? EDGES[type][0]))));
   expect(strict.length).toBeGreaterThan(200);
   expect(await callsWhere("IS NOT NULL", strict, withNulls)).toEqual([]);
 });

@@ -29,7 +29,11 @@ const TYPES = {
   clock: ["TIME", "string", ["04:05:06.000007"]],
   zonedClock: ["TIMETZ", "string", ["04:05:06+05:30"]],
   span: ["INTERVAL", "string", ["1 year 2 months 3 days 04:05:06.000007", "-1 day", "00:00:00"]],
-  moment: ["TIMESTAMP", "Date", [MOMENT, new Date(-1), new Date("+012345-01-01T00:00Z"), new Date("-000043-03-15T00:00Z")]],
+  moment: [
+    "TIMESTAMP",
+    "Date",
+    [MOMENT, new Date(-1), new Date("+012345-01-01T00:00Z"), new Date("-000043-03-15T00:00Z")],
+  ],
   zoned: ["TIMESTAMPTZ", "Date", [MOMENT, new Date(-1)]],
   seconds: ["TIMESTAMP_S", "Date", [new Date(-1000)]],
   millis: ["TIMESTAMP_MS", "Date", [MOMENT]],
@@ -58,7 +62,11 @@ const TYPES = {
     "{ key: string; value: number | null }[]",
     [["2", "1", "__proto__", ""].map((key, value) => ({ key, value: value || null })), []],
   ],
-  byList: ["MAP(INTEGER[], DATE)", "{ key: number[]; value: string | null }[]", [[{ key: [1, 2], value: "2031-02-03" }]]],
+  byList: [
+    "MAP(INTEGER[], DATE)",
+    "{ key: number[]; value: string | null }[]",
+    [[{ key: [1, 2], value: "2031-02-03" }]],
+  ],
   either: [
     "UNION(n INTEGER, s TEXT)",
     "{ n: number | null; s: string | null }",

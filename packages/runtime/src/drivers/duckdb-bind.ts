@@ -8,7 +8,6 @@ export interface Bindable {
   bindBigInt(index: number, value: bigint): void;
   bindHugeInt(index: number, value: bigint): void;
   bindUHugeInt(index: number, value: bigint): void;
-  bindBigNum(index: number, value: bigint): void;
   bindDouble(index: number, value: number): void;
   bindDecimal(index: number, value: { width: number; scale: number; value: bigint }): void;
   bindBlob(index: number, value: Uint8Array): void;
@@ -27,7 +26,8 @@ function bindWhole(prepared: Bindable, index: number, value: bigint): void {
   else if (BigInt.asIntN(64, value) === value) prepared.bindBigInt(index, value);
   else if (BigInt.asIntN(128, value) === value) prepared.bindHugeInt(index, value);
   else if (BigInt.asUintN(128, value) === value) prepared.bindUHugeInt(index, value);
-  else prepared.bindBigNum(index, value);
+  // The driver pads a BIGNUM with zeros, after which it no longer equals the same number.
+  else prepared.bindValue(index, String(value) as never);
 }
 
 function bindDecimal(prepared: Bindable, index: number, text: string): void {

@@ -59,6 +59,9 @@ function connectionOf(client: Client): Connection<never> {
 
   /** Statements are not kept: DuckDB plans one again for each set of values. */
   async function start(statement: Statement, signal: AbortSignal | undefined, streaming: boolean): Promise<Result> {
+    // DuckDB turns some of these into several statements too, which it must run as one.
+    if (!statement.params.length && /^\s*(alter|import|copy|pragma)\b/i.test(statement.text))
+      return (await interruptible(client, signal, () => client.run(statement.text))) as Result;
     const prepared = await interruptible(client, signal, () => prepare(client, statement.text));
     try {
       bindParams(prepared, statement);

@@ -113,11 +113,11 @@ function byOwner<Row extends { oid: string }>(rows: readonly Row[]): Map<string,
 async function shadowingMacros(db: Connection): Promise<Record<string, FunctionRule>> {
   const macros = await rowsOf<{ name: string }>(
     db,
-    "SELECT DISTINCT lower(function_name) AS name FROM duckdb_functions() WHERE NOT internal ORDER BY name",
+    "SELECT DISTINCT function_name AS name FROM duckdb_functions() WHERE NOT internal ORDER BY name",
   );
   const rule: FunctionRule = { returns: UNKNOWN, nulls: "sometimes", volatile: true, set: true };
   return Object.fromEntries(
-    macros.filter(({ name }) => Object.hasOwn(FUNCTIONS, name)).map(({ name }) => [name, rule]),
+    macros.map(({ name }) => [fold(name), rule] as const).filter(([name]) => Object.hasOwn(FUNCTIONS, name)),
   );
 }
 

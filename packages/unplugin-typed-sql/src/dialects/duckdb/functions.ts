@@ -101,7 +101,7 @@ const SCALARS: readonly Entry[] = [
   ["lpad rpad", strict(TEXT, { args: [TEXT, INTEGER, TEXT] })],
   ["chr hex to_hex bin base64 to_base64 decode format printf", strict(TEXT)],
   ["encode unhex from_hex from_base64", strict(BYTES, OF_TEXT)],
-  ["repeat regexp_extract", strict(UNKNOWN)],
+  ["repeat regexp_extract", strict(UNKNOWN, { strict: false })],
   ["split_part", strict(TEXT, { args: [TEXT, TEXT, INTEGER], strict: false })],
   [
     "string_split str_split split string_to_array string_split_regex regexp_split_to_array",
@@ -130,7 +130,9 @@ const SCALARS: readonly Entry[] = [
   ["make_date", strict(DATE)],
   ["make_timestamp", strict(TIMESTAMP)],
   ["to_timestamp", strict(TIMESTAMPTZ)],
-  ["date_trunc datetrunc time_bucket strptime make_time timezone", strict(UNKNOWN)],
+  ["date_trunc datetrunc strptime make_time", strict(UNKNOWN)],
+["time_bucket", strict(UNKNOWN, { arity: [2, 2] }), partial(UNKNOWN)],
+["timezone", strict(UNKNOWN, { arity: [2, 2] }), partial(UNKNOWN)],
   ["strftime", strict(TEXT)],
   [
     "to_years to_quarters to_months to_weeks to_days to_hours to_minutes to_seconds to_milliseconds to_microseconds",
