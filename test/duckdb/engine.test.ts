@@ -48,7 +48,7 @@ describe("schema files", () => {
     ];
     const changes = ["DROP TABLE book", "USE audit", "PIVOT book ON title", "CREATE TEMP TABLE book (x INTEGER)"];
     project.write({
-      "schema.sql": `${SCHEMA}${writes.join(";")};CREATE TABLE other.note (text TEXT NOT NULL);`,
+      "schema.sql": `.mode csv\n${SCHEMA}${writes.join(";")};CREATE TABLE other.note (text TEXT NOT NULL);`,
       "src/main.ts": `import { sql } from "typed-sql-runtime";
         ${[...writes, ...changes].map((text) => `sql\`${text}\`;`).join("\n")}
         sql("last")\`SELECT title, other.main.note.text FROM book, other.note\`;`,
@@ -176,7 +176,7 @@ describe("a database file", () => {
   test("a lock file stands in for it", async () => {
     const { project, close } = await fileProject();
     close();
-    project.write({ "typed-sql.config.ts": 'export default { schema: "app.duckdb", lock: true };' });
+    project.write({ "typed-sql.config.ts": "export default { lock: true };" });
     expect((await project.cli("generate")).code).toBe(0);
     rmSync(project.path("app.duckdb"));
     rmSync(project.path("src/typed-sql.d.ts"));

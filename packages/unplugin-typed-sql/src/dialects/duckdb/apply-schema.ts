@@ -1,12 +1,14 @@
 import { basename } from "node:path";
 import { refuse, type SourceText } from "../../diagnostics/diagnostic.ts";
+import { type ScriptStatement, SQLITE_SHELL, statementsOf } from "../../schema/statements.ts";
 import { codeTokens, isWord, nameOf, type Token } from "../lex.ts";
 import type { Connection } from "./connection.ts";
 import { rejectionOf } from "./rejection.ts";
-import { cutAt, LEXICON, quote, spanOf, splitAt } from "./tokens.ts";
+import { cutAt, LEXICON, quote } from "./tokens.ts";
 
-export function statementsIn(text: string): Token[][] {
-  return splitAt(codeTokens(text, LEXICON), (token) => token.text === ";");
+/** DuckDB's shell has the dot-commands of SQLite's. */
+export function statementsIn(script: string): ScriptStatement[] {
+  return statementsOf(script, LEXICON, SQLITE_SHELL);
 }
 
 /** The kind of object that a CREATE or DROP names. */
@@ -19,7 +21,7 @@ function objectOf(tokens: readonly Token[]): string | undefined {
 }
 
 /** An enum made from a query, and a PIVOT, get their shape from rows. */
-function readsRows(tokens: readonly Token[]): boolean {
+function readsRows({ tokens }: ScriptStatement): boolean {
   const words = objectOf(tokens) === "TYPE" ? ["SELECT", "FROM"] : ["PIVOT", "PIVOT_WIDER"];
   return isWord(tokens[0], "CREATE") && tokens.some((token) => isWord(token, ...words));
 }
@@ -53,9 +55,7 @@ function harmless(text: string, tokens: readonly Token[], withRows: boolean): st
 export async function applyScripts(db: Connection, scripts: readonly SourceText[]): Promise<void> {
   const withRows = scripts.some(({ text }) => statementsIn(text).some(readsRows));
   for (const script of scripts) {
-    for (const tokens of statementsIn(script.text)) {
-      const { start, end } = spanOf(tokens);
-      const text = script.text.slice(start, end);
+    for (const { start, text, tokens } of statementsIn(script.text)) {
       const sql = harmless(text, tokens, withRows);
       try {
         if (sql) await db.run(sql);

@@ -5,7 +5,6 @@ import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 import { messageOf, refuse } from "../../diagnostics/diagnostic.ts";
 import { statementsIn } from "./apply-schema.ts";
-import { spanOf } from "./tokens.ts";
 
 const PROGRAM = fileURLToPath(new URL("export-schema.js", import.meta.url));
 
@@ -41,9 +40,8 @@ export async function readFileSchema(path: string, base: string): Promise<readon
   if (earlier?.stamp === stamp) return earlier.statements;
   const script = await exportSchema(path, base);
   const statements = statementsIn(script)
-    .map((tokens) => script.slice(tokens[0]!.start, spanOf(tokens).end))
     // A sequence is exported with its next value, which moves with the rows.
-    .map((text) => (text.startsWith("CREATE SEQUENCE") ? text.replace(/ START -?\d+(?=( NO)? CYCLE$)/, "") : text));
+    .map(({ text }) => (text.startsWith("CREATE SEQUENCE") ? text.replace(/ START -?\d+(?=( NO)? CYCLE$)/, "") : text));
   known.set(path, { stamp, statements });
   return statements;
 }

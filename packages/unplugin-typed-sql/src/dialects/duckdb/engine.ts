@@ -29,6 +29,7 @@ export const RULES: Rules = {
   count: INTEGER,
   usingColumnsFirst: false,
   ownUsingColumns: true,
+  coercesArms: true,
   wholeRows: true,
   bareColumns: false,
   valuesColumnName: (index) => `col${index}`,

@@ -131,8 +131,8 @@ const SCALARS: readonly Entry[] = [
   ["make_timestamp", strict(TIMESTAMP)],
   ["to_timestamp", strict(TIMESTAMPTZ)],
   ["date_trunc datetrunc strptime make_time", strict(UNKNOWN)],
-["time_bucket", strict(UNKNOWN, { arity: [2, 2] }), partial(UNKNOWN)],
-["timezone", strict(UNKNOWN, { arity: [2, 2] }), partial(UNKNOWN)],
+  ["time_bucket", strict(UNKNOWN, { arity: [2, 2] }), partial(UNKNOWN)],
+  ["timezone", strict(UNKNOWN, { arity: [2, 2] }), partial(UNKNOWN)],
   ["strftime", strict(TEXT)],
   [
     "to_years to_quarters to_months to_weeks to_days to_hours to_minutes to_seconds to_milliseconds to_microseconds",

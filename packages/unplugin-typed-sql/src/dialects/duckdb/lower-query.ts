@@ -133,6 +133,7 @@ function lowerSelect(node: QueryNode, excerpt: Excerpt, outermost: boolean): Que
     where: lower(node.where_clause) ?? sampled,
     groupBy: node.aggregate_handling === "FORCE_AGGREGATES" ? "all" : keys.filter(inEverySet),
     groupingSets: node.group_sets.length > 1 ? keys.filter((key, index) => !inEverySet(key, index)) : undefined,
+    keyInEverySet: node.group_sets.length > 1 && node.group_sets.every((set) => set.length),
     having: lowerHaving(node, excerpt),
     qualify: lower(node.qualify),
     distinctOn: node.modifiers.flatMap((each) => each.distinct_on_targets ?? []).map((each) => lower(each)!),
