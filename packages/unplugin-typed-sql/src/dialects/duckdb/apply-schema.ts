@@ -47,7 +47,8 @@ function harmless(text: string, tokens: readonly Token[], withRows: boolean): st
     return isFilled && !withRows ? `${text} WITH NO DATA` : text;
   }
   const setsPath = isWord(first, "SET") && isWord(second, "SCHEMA", "SEARCH_PATH");
-  const fills = isWord(first, "INSERT", "UPDATE", "DELETE", "TRUNCATE");
+  const fills =
+    isWord(first, "INSERT", "UPDATE", "DELETE", "TRUNCATE") || (isWord(first, "COPY") && !cutAt(tokens, "TO")[1]);
   return isWord(first, "ALTER", "USE", "LOAD") || setsPath || (fills && withRows) ? text : undefined;
 }
 

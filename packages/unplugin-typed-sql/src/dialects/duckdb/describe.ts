@@ -1,11 +1,11 @@
 import type { Schema } from "../../infer/schema.ts";
 import { infer } from "../../infer/statement.ts";
-import { type SqlType, UNKNOWN, widen } from "../../model/sql-type.ts";
+import { type SqlType, TEXT, UNKNOWN, widen } from "../../model/sql-type.ts";
 import { someType } from "../decoder-code.ts";
 import type { Description, Verdict } from "../dialect.ts";
 import { codeTokens, isWord, type Token } from "../lex.ts";
 import type { Connection } from "./connection.ts";
-import { numberOf, sampleOf, type Settled, settleParameters } from "./parameters.ts";
+import { numberOf, pinName, sampleOf, type Settled, settleParameters } from "./parameters.ts";
 import { parse, writeKeyword } from "./parse.ts";
 import { withPivotedColumns, withPivotLists } from "./pivot.ts";
 import { type Prepare, prepare } from "./prepare.ts";
@@ -40,18 +40,21 @@ async function withoutSubquery(
   if (!tokens.some((token, at) => isWord(token, "JOIN", "LAMBDA") || token.text + tokens[at + 1]?.text === "->"))
     return undefined;
   const placeholders = tokens.filter(({ kind }) => kind === "placeholder");
-  const refused: number[] = [];
+  const refused = new Set<number>();
   for (const [index, list] of tokens.entries()) {
     if (list.kind !== "placeholder" || !isWord(tokens[index - 2], "IN") || tokens[index + 1]?.text !== ")") continue;
-    const edits = placeholders.map((each) => {
-      const type = params[numberOf(each)];
-      const value = type ? sampleOf(type) : "NULL";
-      return { start: each.start, end: each.end, text: each === list ? `SELECT ${value}` : value };
-    });
-    if (/join on subquery|subqueries in lambda/.test((await run(edits)).rejection?.message ?? ""))
-      refused.push(numberOf(list));
+    // Constants let the engine get further, but it may also fold them until the subquery is allowed.
+    for (const constants of [false, true]) {
+      const edits = placeholders.map((each) => {
+        const type = params[numberOf(each)];
+        const value = constants ? sampleOf(type ?? TEXT) : `CAST(${each.text} AS ${pinName(type ?? TEXT)})`;
+        return { start: each.start, end: each.end, text: each === list ? `SELECT ${value}` : value };
+      });
+      const { rejection } = await run(edits);
+      if (/join on subquery|subqueries in lambda/.test(rejection?.message ?? "")) refused.add(numberOf(list));
+    }
   }
-  return refused.length ? refused : undefined;
+  return refused.size ? [...refused] : undefined;
 }
 
 async function checkSyntax(db: Connection, text: string): Promise<Verdict> {

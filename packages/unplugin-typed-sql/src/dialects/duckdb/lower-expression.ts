@@ -4,7 +4,7 @@ import type { Call, Compare, Expr } from "../../model/tree.ts";
 import type { Excerpt } from "./excerpt.ts";
 import { lowerFunction, lowerWindow } from "./lower-call.ts";
 import { lowerQuery } from "./lower-query.ts";
-import type { ExprNode } from "./syntax.ts";
+import type { ExprNode, QueryNode } from "./syntax.ts";
 import { fold } from "./tokens.ts";
 import { BOOLEAN, writtenType } from "./types.ts";
 
@@ -118,15 +118,37 @@ function lowerOperator(node: ExprNode, excerpt: Excerpt, at: Span): Expr {
   }
 }
 
+/** The one column of a query that has no clause but FROM. */
+function soleColumn(query: QueryNode): ExprNode | undefined {
+  const { select_list: columns, where_clause, having, qualify, sample, modifiers, cte_map } = query;
+  const hasClause = where_clause ?? having ?? qualify ?? sample ?? modifiers[0] ?? cte_map.map[0];
+  return columns?.length === 1 && !hasClause && !query.group_sets.length ? columns[0] : undefined;
+}
+
+/** Whether a column is `CASE WHEN array_agg(#1) IS NULL THEN [] ELSE array_agg(#1) END`. */
+function gathersAll(column: ExprNode | undefined): boolean {
+  const gathers = (node: ExprNode | undefined): boolean =>
+    node?.function_name === "array_agg" && !node.filter && node.children?.[0]?.index === 1;
+  const [check, another] = column?.case_checks ?? [];
+  const { when_expr: test, then_expr: empty } = check ?? {};
+  return (
+    !another &&
+    test?.type === "OPERATOR_IS_NULL" &&
+    gathers(test.children![0]) &&
+    empty?.function_name === "list_value" &&
+    !empty.children?.length &&
+    gathers(column!.else_expr)
+  );
+}
+
+/** The parser turns ARRAY(query) and `= ANY (list)` into subqueries, and a view's SQL has them in that form. */
 function lowerSubquery(node: ExprNode, excerpt: Excerpt, at: Span): Expr {
   const inner = node.subquery.node;
-  const first = inner.select_list?.[0];
-  // The parser writes ARRAY(query) and `= ANY (list)` as subqueries of its own.
-  const madeUp = first && !excerpt.isWritten(first) ? first : undefined;
+  const column = soleColumn(inner);
   if (node.subquery_type === "ANY") {
     const left = lowerExpr(node.child!, excerpt);
-    if (madeUp?.function_name === "unnest")
-      return { kind: "quantified", at, all: false, left, right: lowerExpr(madeUp.children![0]!, excerpt) };
+    if (column?.function_name === "unnest" && column.children?.length === 1 && inner.from_table.type === "EMPTY")
+      return { kind: "quantified", at, all: false, left, right: lowerExpr(column.children[0]!, excerpt) };
     const right = lowerQuery(inner, excerpt);
     return node.comparison_type === "COMPARE_EQUAL"
       ? { kind: "in", at, left, right }
@@ -134,8 +156,7 @@ function lowerSubquery(node: ExprNode, excerpt: Excerpt, at: Span): Expr {
   }
   if (node.subquery_type === "EXISTS") return { kind: "exists", at, query: lowerQuery(inner, excerpt) };
   if (node.subquery_type !== "SCALAR") return unfollowed(node, excerpt);
-  const gathered = madeUp?.class === "CASE" ? madeUp.else_expr : undefined;
-  if (gathered?.function_name === "array_agg" && !excerpt.isWritten(gathered) && inner.from_table.type === "SUBQUERY")
+  if (gathersAll(column) && inner.from_table.type === "SUBQUERY")
     return { kind: "array-query", at, query: lowerQuery(inner.from_table.subquery.node, excerpt) };
   return { kind: "subquery", at, query: lowerQuery(inner, excerpt) };
 }

@@ -50,7 +50,7 @@ function isResolved(attempt: Attempt): attempt is Prepared {
 }
 
 /** INTEGER, as a small number's literal is: not every function takes a BIGINT. */
-function pinName(type: SqlType): string {
+export function pinName(type: SqlType): string {
   return isScalar(type, "integer") ? "INTEGER" : sqlName(type);
 }
 

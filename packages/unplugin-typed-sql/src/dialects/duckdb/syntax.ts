@@ -29,6 +29,7 @@ export interface ExprNode extends Orders {
   readonly right: ExprNode;
   readonly value: { readonly type: TypeNode; readonly is_null: boolean; readonly value?: unknown };
   readonly identifier: string;
+  readonly index?: number;
   readonly column_names: readonly string[];
   readonly cast_type: TypeNode;
   readonly try_cast: boolean;
