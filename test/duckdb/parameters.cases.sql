@@ -80,6 +80,17 @@ SELECT n FROM range(?) r(n)
 -- params: [string]
 SELECT * FROM read_csv(?)
 
+-- case: severalUntyped
+-- row: { u: string; d: number | null; l: number; m: Date }
+-- params: [string, Date, string, Date]
+SELECT upper(?) AS u, date_diff('day', ?, added) AS d, length(?) AS l, date_trunc('month', ?) AS m FROM book
+
+-- case: eitherText
+-- row: { c: string }
+-- params: [string, string]
+-- args: ["a", "b"]
+SELECT CASE WHEN id > 1 THEN ? ELSE ? END AS c FROM book
+
 -- case: anyValue
 -- row: { given: unknown; id: number }
 -- params: [SqlValue]

@@ -185,6 +185,11 @@ SELECT a FROM (SELECT id, mail FROM author) a
 -- row: { tag: string; n: number }
 SELECT tag, n FROM book, unnest(tags) t(tag), range(2) r(n)
 
+-- case: functionRow
+-- row: { j: { unnest: number } }
+-- returns: [{"j":{"unnest":1}}]
+SELECT to_json(u) AS j FROM unnest([1]) u
+
 -- case: unnestedTogether
 -- row: { tag: string | null; n: number | null }
 SELECT unnest(tags) AS tag, unnest([1, 2]) AS n FROM book

@@ -175,11 +175,9 @@ const NESTED: readonly Entry[] = [
   ["range", series("range")],
   ["generate_series", series("generate_series")],
   ["contains list_contains array_contains list_has array_has", strict(BOOLEAN)],
-  [
-    "list_sort array_sort list_reverse_sort list_filter array_filter filter",
-    { returns: sublist, nulls: ([list]) => list?.nullable ?? true },
-  ],
+  ["list_filter array_filter filter", { returns: sublist, nulls: ([list]) => list?.nullable ?? true }],
   ["list_transform array_transform list_apply apply", { returns: UNKNOWN, nulls: ([list]) => list?.nullable ?? true }],
+  ["list_sort array_sort list_reverse_sort", strict(sublist, { strict: false })],
   ["list_distinct array_distinct", strict((args) => listOf(elementOf(args).type, false))],
   ["list_extract list_element array_extract", sometimes((args) => elementOf(args).type)],
   ["struct_extract", { returns: (args) => fieldOf(args).type, nulls: (args) => fieldOf(args).nullable }],

@@ -54,7 +54,9 @@ export function lowerFrom(node: FromNode, excerpt: Excerpt): From | undefined {
       return { kind: "derived", query: lowerQuery(node.subquery.node, excerpt), lateral: true, ...names };
     case "TABLE_FUNCTION": {
       const ordinality = node.with_ordinality === "WITH_ORDINALITY";
-      return { kind: "function", call: lowerCall(node.function, excerpt), ordinality, ...names };
+      const from: From = { kind: "function", call: lowerCall(node.function, excerpt), ordinality };
+      // An alias alone is a struct of the row, even where the function has one column.
+      return names.alias ? { kind: "group", from, hidesParts: true, ...names } : from;
     }
     default: {
       const source = node.source && lowerFrom(node.source, excerpt);

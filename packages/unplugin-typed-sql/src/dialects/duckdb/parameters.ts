@@ -1,5 +1,6 @@
 // At a parameter whose type it cannot tell, as in `pages + $1`, DuckDB stops checking and gives no columns.
 // Such a statement is prepared again with types pinned on its parameters, until the engine accepts a set of them.
+import { isDeepStrictEqual } from "node:util";
 import type { Edit } from "../../model/span.ts";
 import { FLOAT, INTEGER, isScalar, type SqlType, TEXT, UNKNOWN } from "../../model/sql-type.ts";
 import type { Rejection } from "../dialect.ts";
@@ -23,8 +24,8 @@ const CANDIDATES: Pins = [
   TEXT,
   INTEGER,
   FLOAT,
-  INTERVAL,
   TIMESTAMP,
+  INTERVAL,
   DATE,
   BOOLEAN,
   ...[TEXT, INTEGER, FLOAT].map((type) => listOf(type, false)),
@@ -114,8 +115,17 @@ class Search {
     return first;
   }
 
+  /** The parameters' numbers, those first that a complaint is likeliest to be about. */
+  private nearest({ at, message }: Rejection): number[] {
+    // A complaint about a call is placed at its name, before all of its arguments.
+    const isCall = /['"]\w+\(/.test(message);
+    const distance = ({ start }: Token): number =>
+      !at ? 0 : Math.abs(start - at.start) + (isCall && start < at.start ? 1000 : 0);
+    return [...new Set(this.placeholders.toSorted((a, b) => distance(a) - distance(b)).map(numberOf))];
+  }
+
   /** Changes the pins nearest to the engine's complaint, for as long as that moves the complaint elsewhere. */
-  async repair(pins: Pins, seen: readonly unknown[] = []): Promise<Pins | undefined> {
+  async repair(pins: Pins, seen: readonly unknown[] = [], justChanged?: number): Promise<Pins | undefined> {
     if (this.definite || this.attempts++ > MAX_ATTEMPTS) return undefined;
     const attempt = await this.attempt(pins);
     const { rejection } = attempt;
@@ -124,13 +134,14 @@ class Search {
     const place = rejection.at?.start ?? rejection.message.slice(0, 20);
     if (rejection.code !== "invalid-sql" || seen.includes(place)) return undefined;
 
-    const distance = ({ start }: Token): number => Math.abs(start - (rejection.at?.start ?? start));
-    const nearest = [...new Set(this.placeholders.toSorted((a, b) => distance(a) - distance(b)).map(numberOf))];
+    const nearest = this.nearest(rejection);
+    // The change has only broken something else.
+    if (nearest[0] === justChanged) return undefined;
     const groups = [...nearest.slice(0, 4).map((number) => [number]), ...[2, 3].map((size) => nearest.slice(0, size))];
     for (const group of [...groups, ...nearest.slice(4).map((number) => [number])]) {
       for (const candidate of CANDIDATES) {
         const changed = pins.map((pin, number) => (group.includes(number) ? candidate : pin));
-        const found = await this.repair(changed, [...seen, place]);
+        const found = await this.repair(changed, [...seen, place], group.length === 1 ? group[0] : undefined);
         if (found) return found;
       }
     }
@@ -181,10 +192,12 @@ export async function settleParameters(
   const free = [...pins.keys()].filter((number) => pins[number] === TEXT && !guesses[number]);
   for (const group of [...free.map((number) => [number]), ...(free.length > 1 ? [free] : [])]) {
     const other = await search.attempt(pins.map((pin, number) => (group.includes(number) ? INTEGER : pin)));
-    if (!isResolved(other)) continue;
+    const follows = (type: SqlType | undefined, number: number): boolean =>
+      !pins[number] && !isDeepStrictEqual(type, best.params[number]);
+    if (!isResolved(other) || other.params.some(follows)) continue;
     for (const number of group) params[number] = null;
     columns = columns.map((column, index) =>
-      JSON.stringify(other.columns![index]?.type) === JSON.stringify(best.columns![index]!.type)
+      isDeepStrictEqual(other.columns![index]?.type, best.columns![index]!.type)
         ? column
         : { ...column, type: UNKNOWN },
     );
