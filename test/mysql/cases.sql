@@ -396,3 +396,11 @@ DELETE FROM author ORDER BY nme
 -- case: misspeltInReturning
 -- error: did you mean "name"?
 DELETE FROM author RETURNING nme
+
+-- case: keywordsOfOtherDialects
+-- row: { top: number; "the view": string }
+SELECT top, view.title AS 'the view' FROM (SELECT 1 AS top) full JOIN book view
+
+-- case: nullThroughSubquery
+-- row: { nothing: null }
+SELECT * FROM (SELECT NULL AS nothing) s

@@ -3,7 +3,6 @@ import type { FunctionRule } from "../../model/function-rule.ts";
 import { isScalar, scalar, type SqlType, UNKNOWN } from "../../model/sql-type.ts";
 import type { Expr } from "../../model/tree.ts";
 import { codeTokens, isWord, nameOf } from "../lex.ts";
-import { FUNCTIONS } from "./functions.ts";
 import { findOutside, fold, LEXICON, quote } from "./lexicon.ts";
 import { parse } from "./parse.ts";
 import { isServerError, type Server } from "./server.ts";
@@ -65,12 +64,14 @@ function checkedType(name: string, type: SqlType, conditions: readonly Expr[]): 
 function columnOf(row: ColumnRow, conditions: readonly Expr[]): Column {
   const [, name, declared, nulls, fallback, extra, expression] = row;
   const generated = /(VIRTUAL|STORED|PERSISTENT) GENERATED|ROW (START|END)/i.test(extra);
+  // An ENUM with no default takes its first value.
+  const takesFirst = /^enum/i.test(declared);
   const counts = /auto_increment/i.test(extra);
   return {
     name,
     type: checkedType(name, declaredType(declared), conditions),
     nullable: nulls === "YES",
-    required: (nulls !== "YES" && fallback === null && !generated && !counts) || undefined,
+    required: (nulls !== "YES" && fallback === null && !generated && !counts && !takesFirst) || undefined,
     generated: generated || undefined,
     fillsNull: counts || undefined,
     hidden: /INVISIBLE/i.test(extra) || undefined,
@@ -181,10 +182,10 @@ async function readRoutines(server: Server): Promise<Record<string, FunctionRule
       volatile: true,
     },
   ]);
-  // A built-in function hides a stored one, and one with a hidden body stays unknown: it may be an aggregate.
+  // A function whose body this user may not read stays unknown, as it may be an aggregate.
   const hidden = (index: number): boolean =>
     server.mariadb && routines[index]![1] === "FUNCTION" && !routines[index]![3];
-  return Object.fromEntries(rules.filter(([name], index) => !Object.hasOwn(FUNCTIONS, name) && !hidden(index)));
+  return Object.fromEntries(rules.filter((_, index) => !hidden(index)));
 }
 
 /** Reads the connection's database. */

@@ -1,7 +1,7 @@
 // Turns a statement of a schema script into one that can only change the scratch database.
 import { applyEdits, type Edit, type Span } from "../../model/span.ts";
 import { isWord, nameOf, type Token } from "../lex.ts";
-import { closingBracket, findOutside, fold, quote } from "./lexicon.ts";
+import { closingBracket, findOutside, fold, isName, quote } from "./lexicon.ts";
 
 export type Confined =
   | { readonly sql: string }
@@ -35,10 +35,6 @@ function bodyOf(tokens: readonly Token[], kind: number): [start: number, body: s
   const start = findOutside(tokens, (token) => isWord(token, ...starts), afterArguments);
   const body = isWord(tokens[kind - 1], "AGGREGATE") ? INERT_AGGREGATE : "RETURN NULL";
   return [tokens[start - 1]?.text === ":" ? start - 2 : start, `NO SQL ${body}`];
-}
-
-function isName(token: Token | undefined): token is Token {
-  return token?.kind === "quotedName" || (token?.kind === "word" && !/^\d+$/.test(token.text));
 }
 
 /** The indexes of the names of databases. In a query, `a.b` may be a table's column instead. */

@@ -54,7 +54,7 @@ const OPERATORS: readonly Row[] = [
   ["->>", TEXT, "strict-or-null", [JSON_VALUE, TEXT]],
   ["@", UNKNOWN, "sometimes", [], VOLATILE],
   // What the lowering makes of a name in HAVING, and of the LIMIT inside an aggregate.
-  ["alias", "same", "strict", ["same"]],
+  [["result alias"], "same", "strict", ["same"]],
   [["column or alias"], "same", "sometimes", ["same"]],
   ["limit", COUNT, "never", [COUNT]],
   ["coalesce ifnull nvl", "same", "if-all", ["same"]],

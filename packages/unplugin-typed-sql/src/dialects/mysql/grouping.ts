@@ -30,7 +30,7 @@ export function withAliases(having: Expr, columns: readonly ResultColumn[], keys
         Object.entries(node).map(([key, part]) => [key, key === "type" ? part : replace(part)]),
       );
     // The alias's own `at` stays inside, as a parameter is known by it.
-    return call(grouped.has(fold(expr.name)) ? "column or alias" : "alias", [meant], expr.at);
+    return call(grouped.has(fold(expr.name)) ? "column or alias" : "result alias", [meant], expr.at);
   }
   return replace(having) as Expr;
 }

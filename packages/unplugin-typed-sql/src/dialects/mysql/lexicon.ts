@@ -19,6 +19,10 @@ export function fold(name: string): string {
   return name.toLowerCase();
 }
 
+export function isName(token: Token | undefined): token is Token {
+  return token?.kind === "quotedName" || (token?.kind === "word" && !/^\d+$/.test(token.text));
+}
+
 /** A comment that the server may run as code. */
 export function isExecutable({ text }: Token): boolean {
   return /^\/\*M?!/.test(text);

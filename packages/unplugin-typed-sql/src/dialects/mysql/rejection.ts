@@ -25,6 +25,7 @@ const NAMED: readonly (readonly [RegExp, ProblemCode, hint?: string])[] = [
 const CLAUSES: Readonly<Record<number, readonly [word: string, hint: string]>> = {
   1111: ["WHERE", "filter on an aggregate in HAVING, and nest aggregates through a subquery"],
   1136: ["VALUES", "give one value for each column"],
+  1142: ["", "grant it, or check against schema files: the server asks for a statement's privileges to prepare it"],
   1222: ["UNION", "give each side the same number of columns"],
   1235: ["LIMIT", "put the subquery in a derived table"],
   1241: ["IN", "select as many columns as are compared"],

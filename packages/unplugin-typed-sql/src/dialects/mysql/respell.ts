@@ -1,7 +1,7 @@
 // The parser gets one token to a line, so a node's line number says exactly where it was written.
 // Tokens that it lacks are given as others of the same grammar; the lowering reads the real ones.
 import { isWord, lex, type Token } from "../lex.ts";
-import { findOutside, isExecutable, LEXICON } from "./lexicon.ts";
+import { findOutside, isExecutable, isName, LEXICON } from "./lexicon.ts";
 
 export interface Spelled extends Token {
   readonly spelling: string;
@@ -26,8 +26,26 @@ const MODIFIERS =
   /^(LOW_PRIORITY|HIGH_PRIORITY|DELAYED|SQL_(SMALL_RESULT|BIG_RESULT|BUFFER_RESULT|NO_CACHE|CACHE|CALC_FOUND_ROWS))$/i;
 const COMPOUND_UNIT = /^(YEAR_MONTH|(DAY|HOUR|MINUTE|SECOND)_(HOUR|MINUTE|SECOND|MICROSECOND))$/i;
 
-function isName(token: Token | undefined): boolean {
-  return token?.kind === "quotedName" || (token?.kind === "word" && !/^\d+$/.test(token.text));
+/** Plain names to the server, unless a bracket follows, and keywords to the parser. */
+const FOREIGN_KEYWORDS = new Set(
+  `ANTI ANY ARRAY ASOF CAST CEIL CLUSTER CONNECT DISTRIBUTE EXCLUDE EXTRACT FLOOR FORMAT FULL GLOBAL LAMBDA MAP MINUS OPEN
+  OVERLAY PIVOT POSITION PREWHERE PRIOR SAMPLE SEMI SETTINGS SOME SORT START STRUCT SUBSTR SUBSTRING TOP TRIM UNPIVOT
+  VIEW`.split(/\s+/),
+);
+
+/** About 700 operators in a row overflow the parser's stack, after which it reads nothing more. */
+const MAX_CHAIN = 400;
+const CHAINING = /^(AND|OR|DIV|IS|UNION|EXCEPT|INTERSECT|[-+*/%&|~]|<<|>>)$/i;
+
+function isTooDeep(tokens: readonly Spelled[]): boolean {
+  const outer: number[] = [];
+  let depth = 0;
+  return tokens.some(({ spelling }) => {
+    if (spelling === "(") outer.push(depth);
+    else if (spelling === ")") depth = outer.pop() ?? 0;
+    else if (CHAINING.test(spelling)) depth++;
+    return depth > MAX_CHAIN;
+  });
 }
 
 function joinTokens(text: string, tokens: readonly Token[]): Token[] {
@@ -68,17 +86,19 @@ function skipped(tokens: readonly Token[], index: number, last: Token | undefine
 
 function spellingOf(token: Token, last: Token | undefined, next: Token | undefined): string {
   const { kind, text } = token;
+  if (kind === "string" && isWord(last, "AS")) return "`x`";
   if (kind === "string" || /^[xb]'/i.test(text) || /^0(x[\da-fA-F]+|b[01]+)$/.test(text)) return "''";
   if (kind === "quotedName" || text.startsWith("@")) return "`x`";
   if (kind === "word" && (last?.text === "." || next?.text === "." || !/^[a-z_]\w*$/i.test(text))) return "`x`";
   const upper = text.toUpperCase();
+  if (FOREIGN_KEYWORDS.has(upper) && next?.text !== "(") return "`x`";
   if (upper === "BINARY" && !isWord(last, "AS", "USING") && next?.text !== ")") return "~";
   if (upper === "MOD" && next?.text === "(" && next.start === token.end) return text;
   if (Object.hasOwn(OPERATORS, upper)) return OPERATORS[upper]!;
   return COMPOUND_UNIT.test(text) ? "DAY" : text;
 }
 
-/** Gives nothing for a statement with a comment that may be code. */
+/** Gives nothing for a statement with a comment that may be code, or one that the parser cannot be given. */
 export function respell(text: string): Spelled[] | undefined {
   const all = lex(text, LEXICON);
   if (all.some(isExecutable)) return undefined;
@@ -96,6 +116,7 @@ export function respell(text: string): Spelled[] | undefined {
       spelled.push({ ...token, spelling: spellingOf(token, last, tokens[index + 1]) });
     }
   }
+  if (isTooDeep(spelled)) return undefined;
   // The parser wants a DELETE's RETURNING before its ORDER BY, so it reads that as a statement of its own.
   const returning = isWord(spelled[0], "DELETE") ? findOutside(spelled, (token) => isWord(token, "RETURNING")) : -1;
   if (returning > 0) spelled[returning] = { ...spelled[returning]!, spelling: "; SELECT" };

@@ -70,7 +70,7 @@ export class Server {
       // An idle connection that the server drops is noticed at its next use.
       connection.on("error", () => {});
       // Rejections are read by their English text.
-      await connection.query("SET lc_messages = 'en_US'");
+      await connection.query("SET lc_messages = 'en_US', autocommit = 0");
       const [rows] = await connection.query<mysql.RowDataPacket[]>("SELECT VERSION() AS version");
       return new Server(connection, rows[0]!.version);
     } catch (error) {
@@ -94,7 +94,8 @@ export class Server {
 
   /** The columns of a statement, which is prepared and never run. */
   async prepare(sql: string): Promise<readonly ResultField[]> {
-    const prepared = await this.connection.prepare(sql);
+    // To learn the type of `ROUND(x, f())`, the server calls the stored function, which may write.
+    const prepared = await this.connection.prepare(sql).finally(() => this.connection.query("ROLLBACK"));
     await prepared.close();
     return (prepared as unknown as { statement: { columns: ResultField[] } }).statement.columns;
   }
