@@ -404,3 +404,11 @@ SELECT top, view.title AS 'the view' FROM (SELECT 1 AS top) full JOIN book view
 -- case: nullThroughSubquery
 -- row: { nothing: null }
 SELECT * FROM (SELECT NULL AS nothing) s
+
+-- case: patternThatMayNotCompile
+-- row: { fixed: boolean; given: boolean | null }
+SELECT title REGEXP '^E' AS fixed, title REGEXP title AS given FROM book
+
+-- case: recursionKeepsTheFirstRowsWidth
+-- row: { word: string }
+WITH RECURSIVE c (word, n) AS (SELECT 'ab', 1 UNION ALL SELECT 'c', 2 FROM c WHERE n = 1) SELECT word FROM c

@@ -36,6 +36,8 @@ export const chosen = sql("chosen")´SELECT small, day, old, doc, rough, JSON_AR
 export const column = (name: "plain" | "mood" | "spot") => sql´SELECT #{sql.id(name, ["plain", "mood", "spot"])} AS v FROM t´;
 export const first = (count: number) => sql("first")´SELECT id FROM t LIMIT #{count}´;
 export const bump = (id: number) => sql("bump")´UPDATE counter SET n = n + 1 WHERE id = #{id}´;
+export const put = (row: { id: number; n: number }, patch: { n?: number }) =>
+  sql´INSERT INTO counter #{sql.values(row)} ON DUPLICATE KEY UPDATE #{sql.set(patch)}´;
 export const refuse = (text: string) => sql´CALL refuse(#{text})´;
 export const numbered = (n: number) => sql.unchecked´SELECT #{sql.raw(String(n))} AS n, #{n} AS bound´;
 export const anything = (at: Date) => sql.unchecked´SELECT stamp, small, JSON_ARRAY(1) AS j FROM t WHERE stamp = #{at}´;
@@ -131,6 +133,11 @@ describe.runIf(HAS_SERVER)("the mysql2 driver", () => {
 
   test.each([-1, 1.5, NaN, "1"])("LIMIT refuses %s", async (count) => {
     await expect(db.all(q.first(count))).rejects.toMatchObject({ code: "invalid-value" });
+  });
+
+  test("sql.set writes an upsert's assignments", async () => {
+    expect((await db.run(q.put({ id: 1, n: 5 }, { n: 6 }))).changes).toBe(2);
+    expect(await database.rows("SELECT n FROM counter WHERE id = 1")).toEqual([[6]]);
   });
 
   test("a JSON aggregate is not cut short", async () => {

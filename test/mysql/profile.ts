@@ -31,10 +31,11 @@ export const MARIADB: Omit<Profile, "open"> = {
     bool: ["TRUE", "FALSE", "1", "0"],
     blob: ["x''", "x'61'"],
     time: ["TIMESTAMP '2030-01-02 03:04:05'", "TIMESTAMP '1999-12-31 00:00:00'"],
-    json: ["JSON_ARRAY()", "JSON_OBJECT('a', 1)", "JSON_ARRAY(1)"],
+    // Not JSON_ARRAY(), which the server cuts to nothing in a temporary table.
+    json: ["JSON_ARRAY(NULL)", "JSON_OBJECT('a', 1)", "JSON_ARRAY(1)"],
   },
-  // A decimal is a string, and the harness would give it letters.
-  paramOf: (kind) => (kind === "decimal" ? "CAST(? AS DECIMAL(12, 3))" : "?"),
+  // The harness would give letters to a decimal, which is a string, and anything to a parameter with no neighbour.
+  paramOf: (kind) => (kind === "decimal" ? "CAST(? AS DECIMAL(12, 3))" : `IF(TRUE, ?, ${MARIADB.literals[kind][1]})`),
   expressions: {
     T: [
       ...each("COALESCE IFNULL NULLIF", "{T}, {T}"),
@@ -177,6 +178,6 @@ export const MARIADB: Omit<Profile, "open"> = {
   unordered: ["json"],
   keys: [{ sql: "INT PRIMARY KEY" }, { sql: "INT UNIQUE", nullable: true }],
   generated: (type, expression) => `${type} AS (${expression})`,
-  features: { returning: ["INSERT", "DELETE"] },
+  features: { rewritesViews: true, returning: ["INSERT", "DELETE"] },
   options: { dialect: "mysql" },
 };

@@ -3,6 +3,9 @@ import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { dialect } from "../../packages/unplugin-typed-sql/dist/dialects/mysql/index.js";
+import { Schema } from "../../packages/unplugin-typed-sql/dist/infer/schema.js";
+import { infer } from "../../packages/unplugin-typed-sql/dist/infer/statement.js";
 import { pullSchema } from "../../packages/unplugin-typed-sql/dist/dialects/mysql/pull.js";
 import { chinookScript } from "../support/needs.ts";
 import { IMPORTS, REPO, source, TestProject } from "../support/project.ts";
@@ -87,6 +90,7 @@ describe.runIf(HAS_SERVER)("a MySQL schema", () => {
       "ALTER TABLE $ /* */ . kinds ADD b INT",
       "ALTER TABLE mine RENAME TO $.stolen",
       "RENAME TABLE $.kinds TO stolen",
+      "RENAME TABLE mine TO own.select, $.kinds TO $",
       "CREATE INDEX i ON $.kinds (tiny)",
       "CREATE TRIGGER t BEFORE INSERT ON $.kinds FOR EACH ROW SET NEW.tiny = 1",
       "CREATE OR REPLACE VIEW $.shelf AS SELECT 1 AS $",
@@ -94,7 +98,7 @@ describe.runIf(HAS_SERVER)("a MySQL schema", () => {
       "/*!50001 DROP TABLE `$`.kinds */",
     ])("another database is refused in %s", async (statement) => {
       const before = await contents();
-      const project = projectOf(`CREATE TABLE mine (a INT);\n${statement.replaceAll("$", live.name)};`);
+      const project = projectOf(`USE own; CREATE TABLE mine (a INT);\n${statement.replaceAll("$", live.name)};`);
       expect((await project.generate(ON_SCRATCH)).text).toMatch(
         /schema.sql:2:\d+ error schema: .* the schema's own database/,
       );
@@ -108,6 +112,16 @@ describe.runIf(HAS_SERVER)("a MySQL schema", () => {
       ["CREATE PROCEDURE p() BEGIN CREATE TABLE t (a INT); END; CALL p()", "cannot be followed"],
     ])("%s is an error, and is not passed over", async (script, message) => {
       expect((await projectOf(script).generate(ON_SCRATCH)).text).toContain(message);
+    });
+
+    test("what only looks like another database, or like a plugin, is run", async () => {
+      const project = projectOf(
+        `CREATE DATABASE shop DEFAULT CHARACTER SET latin1; USE shop;
+        CREATE TEMPORARY TABLE moved (a INT); CREATE INDEX i ON moved (a); DROP TABLE moved;
+        CREATE TABLE t (soname VARCHAR(30000) NOT NULL, share FLOAT DEFAULT .5, CHECK (t.share > 0));`,
+        "SELECT * FROM t",
+      );
+      expect((await project.generate(ON_SCRATCH)).dts).toContain("[soname: string, share: number | null]");
     });
 
     test("a dump's comments, delimiters and definers are read", async () => {
@@ -164,6 +178,36 @@ describe.runIf(HAS_SERVER)("a MySQL schema", () => {
     });
     expect(dts).toContain("[id: number | null]");
     expect(dts).toContain("[title: string]");
+  });
+
+  test("an engine whose connection was closed connects again", async () => {
+    const engine = await dialect.open({ kind: "url", url: live.url }, { base: REPO });
+    const others = "SELECT ID FROM information_schema.PROCESSLIST WHERE DB = DATABASE() AND ID <> CONNECTION_ID()";
+    const [[newest]] = await live.rows(`${others} ORDER BY ID DESC`);
+    await live.rows(`KILL ${newest}`);
+    const verdict = await engine.describe("SELECT name FROM author").finally(() => engine.close());
+    expect(verdict.columns).toEqual([{ name: "name", type: { kind: "scalar", name: "text" } }]);
+  });
+
+  test("syntax that only MySQL accepts is inferred", async () => {
+    const engine = await dialect.open({ kind: "url", url: live.url }, { base: REPO });
+    await engine.close();
+    const typesOf = (text: string) => {
+      const placeholders = { lists: new Set(), groups: [], count: 1 };
+      const { relation, findings } = infer(
+        dialect.rules.parse(text),
+        new Schema(engine.catalog, dialect.rules),
+        placeholders,
+        [],
+      );
+      const all = [...relation.columns, ...findings.params.values(), ...findings.unresolved.values()];
+      return all.map(({ type, nullable }) => `${type.name ?? type.kind}${nullable ? "?" : ""}`).join(" ");
+    };
+    expect(typesOf("SELECT meta->'$.a' AS a, id FROM book WHERE meta->>'$.b' = ?")).toBe("json? integer text");
+    expect(typesOf("SELECT l.t FROM book b, LATERAL (SELECT b.title AS t) l")).toBe("text");
+    expect(
+      typesOf("INSERT INTO author (name) VALUES ('a') AS n ON DUPLICATE KEY UPDATE born = IF(n.role = ?, NULL, born)"),
+    ).toBe("text");
   });
 
   test("the lock file stands in for the server, and holds nothing of it", async () => {

@@ -1,17 +1,18 @@
 // The server settles an expression's type again when it sees the parameters, so each reader takes any form of its value.
 import type { Decoder, Encoder } from "../descriptor.ts";
-import { badResult, badValue, readBytes, readNumber, unsafeInteger } from "./common.ts";
+import { badResult, badValue, notNull, readBytes, readNumber, unsafeInteger } from "./common.ts";
 import { readJson } from "./json.ts";
 import { bindTextDate, readTextDate } from "./sqlite.ts";
 
-export const readMysqlText: Decoder<string> = (raw) => {
+export const readMysqlText: Decoder<string> = (raw, column) => {
   if (typeof raw === "string") return raw;
+  notNull(raw, column);
   if (ArrayBuffer.isView(raw)) return new TextDecoder("utf-8", { ignoreBOM: true }).decode(raw as Uint8Array);
   return typeof raw === "object" ? JSON.stringify(raw) : String(raw);
 };
 
 export const readMysqlFloat: Decoder<number> = (raw, column) => {
-  const number = typeof raw === "number" ? raw : Number(ArrayBuffer.isView(raw) ? readMysqlText(raw, column) : raw);
+  const number = typeof raw === "number" ? raw : Number(typeof raw === "boolean" ? raw : readMysqlText(raw, column));
   return Number.isNaN(number) ? badResult(column, "a number") : number;
 };
 

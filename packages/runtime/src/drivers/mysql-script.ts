@@ -1,5 +1,7 @@
 const SKIPPED =
-  String.raw`'(?:[^'\\]|\\[^])*'|"(?:[^"\\]|\\[^])*"|` + "`[^`]*`" + String.raw`|/\*[^]*?\*/|(?:#|--(?=\s|$)).*`;
+  String.raw`'[^'\\]*(?:\\[^][^'\\]*)*'|"[^"\\]*(?:\\[^][^"\\]*)*"|` +
+  "`[^`]*`" +
+  String.raw`|/\*[^]*?\*/|(?:#|--(?=\s|$)).*`;
 const BLOCK_WORDS = String.raw`(?<![\w$.@])(?:END(?:\s+(?:IF|LOOP|WHILE|REPEAT|FOR|CASE))?|BEGIN|CASE)(?![\w$])`;
 const LEADING_COMMENTS = /^(?:\s|\/\*(?!M?!)[^]*?\*\/|(?:#|--(?=\s|$)).*)*/;
 const COMPOUND =

@@ -9,7 +9,7 @@ export type Confined =
   | undefined;
 
 const OBJECTS = ["TABLE", "TABLES", "VIEW", "INDEX", "SEQUENCE", "TRIGGER", "FUNCTION", "PROCEDURE"];
-const SERVER_OBJECTS = "DATABASE SCHEMA USER ROLE EVENT SERVER TABLESPACE PACKAGE PREPARE TEMPORARY".split(" ");
+const SERVER_OBJECTS = "DATABASE SCHEMA USER ROLE EVENT SERVER TABLESPACE PACKAGE PREPARE".split(" ");
 
 /** They shape no schema. END, ELSE and ELSEIF are the rest of a routine whose body is one IF. */
 const IGNORED =
@@ -39,7 +39,15 @@ function bodyOf(tokens: readonly Token[], kind: number): [start: number, body: s
 
 /** The indexes of the names of databases. In a query, `a.b` may be a table's column instead. */
 function databaseQualifiers(tokens: readonly Token[], kind: number): number[] {
-  const query = isWord(tokens[kind], "TABLE", "VIEW") ? tokens.findIndex((token) => isWord(token, "SELECT")) : -1;
+  const hasQuery = isWord(tokens[kind], "VIEW") ? !isWord(tokens[0], "DROP") : isWord(tokens[0], "CREATE");
+  const query = hasQuery
+    ? tokens.findIndex((token, index) => isWord(token, "SELECT") && tokens[index - 1]?.text !== ".")
+    : -1;
+  const checks = tokens.flatMap((token, index) =>
+    isWord(token, "CHECK") && tokens[index + 1]?.text === "("
+      ? { start: index, end: closingBracket(tokens, index + 1) }
+      : [],
+  );
   const tables = new Set(
     tokens
       .filter((token, index) => isName(token) && tokens[index + 1]?.text !== ".")
@@ -47,9 +55,10 @@ function databaseQualifiers(tokens: readonly Token[], kind: number): number[] {
   );
   return tokens.flatMap((token, index) => {
     if (!isName(token) || tokens[index + 1]?.text !== "." || tokens[index - 1]?.text === ".") return [];
+    // As in `DEFAULT .5`.
+    if (token.end < tokens[index + 1]!.start && /^\d+(e\d*)?$/i.test(tokens[index + 2]?.text ?? "")) return [];
     const isColumn =
-      query >= 0 &&
-      index > query &&
+      ((query >= 0 && index > query) || checks.some(({ start, end }) => start < index && index < end)) &&
       tables.has(fold(nameOf(token))) &&
       !/^[.(]$/.test(tokens[index + 3]?.text ?? "") &&
       !isWord(tokens[index - 1], "JOIN", "FOR") &&
@@ -127,7 +136,18 @@ export function confine(text: string, all: readonly Token[], own: ReadonlySet<st
   const kind = objectKind(all.slice(0, 20));
   if (kind < 0)
     return refusal(all[1] ?? first, `${first.text} is not followed by a kind of object`, "check its spelling");
-  if (!isWord(all[kind], ...OBJECTS) || all.some((token) => isWord(token, "SONAME"))) return undefined;
+  if (isWord(all[kind], "DATABASE", "SCHEMA")) {
+    // Its character set decides how long a column can be.
+    const options = all.findIndex(
+      (token, index) => index > kind + 1 && isWord(token, "CHARACTER", "CHARSET", "COLLATE"),
+    );
+    return options < 0
+      ? undefined
+      : { sql: `ALTER DATABASE ${scratch} ${text.slice(all[options]!.start, all.at(-1)!.end)}` };
+  }
+  if (!isWord(all[kind], ...OBJECTS)) return undefined;
+  const isPlugin = isWord(all[kind], "FUNCTION") && isWord(all.at(-2), "SONAME");
+  if (isPlugin) return undefined;
 
   const [bodyStart = 0, body = ""] = (isWord(first, "CREATE") && bodyOf(all, kind)) || [];
   if (body && bodyStart <= kind) return refusal(all[kind]!, "this routine has no body", "check its syntax");

@@ -32,11 +32,12 @@ export const whole = (args: Args): SqlType => (args.some(({ type }) => isScalar(
 
 /** Of a division, a sum or an average. */
 export function fractional(args: Args): SqlType {
+  if (args.some(({ type }) => type.kind === "null")) return FLOAT;
   return args.every(isExact) ? DECIMAL : args.some(isFloat) ? FLOAT : UNKNOWN;
 }
 
 export function arithmetic(args: Args): SqlType {
-  return args.every((arg) => isWhole(arg) || arg.type.kind === "null") ? whole(args) : fractional(args);
+  return args.every(isWhole) ? whole(args) : fractional(args);
 }
 
 export const ofFirst = (args: Args): SqlType => arithmetic(args.slice(0, 1));
@@ -51,6 +52,11 @@ export function unlessText(args: Args): boolean {
   return args.some(
     ({ type, nullable }) => nullable || type.kind === "unknown" || type.kind === "union" || isScalar(type, "bytes"),
   );
+}
+
+/** Rounding a date gives a date, which may be out of range. */
+export function unlessDate(args: Args): boolean {
+  return anyNull(args) || ofFirst(args).kind === "unknown";
 }
 
 export function unlessDivisor(args: Args): boolean {

@@ -12,6 +12,7 @@ import {
   ofFirst,
   text,
   unlessComparable,
+  unlessDate,
   unlessDivisor,
   unlessPresent,
   unlessShort,
@@ -47,7 +48,9 @@ const OPERATORS: readonly Row[] = [
   ["div", whole, unlessDivisor, ["number"], STRICT],
   ["& | ^ << >> ~", whole, "strict", ["number"]],
   ["xor", BOOLEAN, "strict", [BOOLEAN]],
-  ["like regexp regexp_like", BOOLEAN, "strict", [TEXT], { strict: (args) => args.length === 2 }],
+  ["like", BOOLEAN, "strict", [TEXT], { strict: (args) => args.length === 2 }],
+  // A pattern that does not compile is an error only where it is a literal.
+  ["regexp regexp_like", BOOLEAN, (args) => anyNull(args) || args[1]?.constant === undefined, [TEXT], STRICT],
   [["member of"], BOOLEAN, "sometimes", ["any", JSON_VALUE]],
   ["match", FLOAT, "sometimes", [TEXT, "any"]],
   ["->", JSON_VALUE, "strict-or-null", [JSON_VALUE, TEXT]],
@@ -94,7 +97,7 @@ const STRINGS: readonly Row[] = [
   ["elt make_set", text, "sometimes", [INTEGER, TEXT]],
   ["md5 sha sha1 to_base64 soundex", TEXT, "strict", [TEXT]],
   ["hex", TEXT, "strict", ["any"]],
-  ["sha2", TEXT, "strict-or-null", [TEXT, INTEGER]],
+  ["sha2", TEXT, "sometimes", [TEXT, INTEGER]],
   ["format", TEXT, anyNull, [NUMBER, INTEGER, TEXT]],
   ["bin oct inet_ntoa chr", TEXT, "strict-or-null", [INTEGER]],
   ["conv", TEXT, "strict-or-null", [TEXT, INTEGER]],
@@ -111,8 +114,8 @@ const STRINGS: readonly Row[] = [
 
 const MATH: readonly Row[] = [
   ["abs", arithmetic, "strict", [NUMBER]],
-  ["round truncate", ofFirst, "strict", [NUMBER, INTEGER]],
-  ["ceil ceiling floor", (args) => (ofFirst(args) === DECIMAL ? INTEGER : ofFirst(args)), "strict", [NUMBER]],
+  ["round truncate", ofFirst, unlessDate, [NUMBER, INTEGER], STRICT],
+  ["ceil ceiling floor", (args) => (ofFirst(args) === DECIMAL ? INTEGER : ofFirst(args)), unlessDate, [NUMBER], STRICT],
   ["sign bit_count", INTEGER, "strict", [NUMBER]],
   ["sin cos tan atan atan2 degrees radians exp pow power", FLOAT, "strict", [NUMBER]],
   ["acos asin cot ln log log2 log10 sqrt", FLOAT, "strict-or-null", [NUMBER]],

@@ -1,6 +1,6 @@
 import type { Lexicon, Token } from "../lex.ts";
 
-export const LEXICON: Lexicon & { readonly runnableComments: readonly string[] } = {
+export const LEXICON: Lexicon = {
   runnableComments: ["/*!", "/*M!"],
   string: /'[^'\\]*(?:(?:''|\\[^])[^'\\]*)*'/,
   // Double quotes make text, or with ANSI_QUOTES a name.

@@ -96,8 +96,7 @@ export function lowerSpecialCall(node: ast.Expr, at: Span, source: Source): Expr
       // The first word of the type follows the operand and its AS or comma.
       const target = fold(source.after(body.expr, 2)!.text);
       const isText = tag === "Convert" && body.charset && target !== "binary";
-      const binary = tag === "Cast" && fold(source.after(node, -1)!.text) === "binary";
-      return of(`cast as ${isText ? "char" : binary ? "binary" : target}`, body.expr);
+      return of(`cast as ${isText ? "char" : target}`, body.expr);
     }
     case "Trim":
       return of("trim", body.expr, body.trim_what);

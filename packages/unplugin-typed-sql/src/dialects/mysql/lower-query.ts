@@ -1,5 +1,6 @@
-import { type Field, INTEGER } from "../../model/sql-type.ts";
+import { type Field, INTEGER, isScalar, widen } from "../../model/sql-type.ts";
 import type { Expr, From, Join, Query, QueryBody, ResultColumn, Select, TableRef, With } from "../../model/tree.ts";
+import { walk } from "../../model/walk.ts";
 import { groupingOf, withAliases } from "./grouping.ts";
 import { fold } from "./lexicon.ts";
 import { call, lowerWindow } from "./lower-call.ts";
@@ -167,10 +168,19 @@ function lowerBody(node: ast.Body, source: Source): QueryBody {
   }
 }
 
+/** A recursive step's values are converted to the types of the first rows, which may cut text short. */
+function forgetLiterals(step: QueryBody): void {
+  walk(step, (node) => {
+    if (node.kind === "literal" && isScalar(node.type, "text")) Object.assign(node, { type: widen(node.type) });
+  });
+}
+
 export function lowerWith(clause: ast.Query["with"], source: Source): With | undefined {
   const ctes = clause?.cte_tables.map(({ alias, query }) => {
     const { alias: name, columnAliases: columns } = lowerAlias(alias, source);
-    return { name: name!, columns, body: lowerQuery(query, source) };
+    const body = lowerQuery(query, source);
+    if (clause.recursive && body.body.kind === "compound") forgetLiterals(body.body.right);
+    return { name: name!, columns, body };
   });
   return ctes && { ctes, recursive: clause!.recursive };
 }

@@ -72,16 +72,9 @@ function skipped(tokens: readonly Token[], index: number, last: Token | undefine
   if (isWord(token, "SEPARATOR") || (isWord(token, "WAIT") && isWord(last, "UPDATE", "SHARE"))) return 2;
   // `N'a'` is a string like any other.
   if (isWord(token, "N") && next?.kind === "string" && next.start === token.end) return 1;
-  const inCast = last?.text === ")" || isWord(last, "CHAR");
-  if (
-    inCast &&
-    isWord(token, "CHARSET") &&
-    third?.text !== "," &&
-    next?.kind === "word" &&
-    !isWord(next, "BINARY", "FROM")
-  )
-    return 2;
-  return isWord(token, "CHARACTER") && isWord(next, "SET") && !isWord(third, "BINARY") ? 3 : 0;
+  const inType = isWord(last, "CHAR") || (last?.text === ")" && third?.text === ")");
+  if (inType && isWord(token, "CHARSET")) return 2;
+  return isWord(token, "CHARACTER") && isWord(next, "SET") ? 3 : 0;
 }
 
 function spellingOf(token: Token, last: Token | undefined, next: Token | undefined): string {
@@ -109,6 +102,9 @@ export function respell(text: string): Spelled[] | undefined {
     const count = skipped(tokens, index, last);
     if (count > 0) {
       index += count - 1;
+      // The server writes BINARY as CHAR CHARSET binary.
+      const type = isWord(tokens[index], "BINARY") ? spelled.findLastIndex((each) => isWord(each, "CHAR")) : -1;
+      if (type >= 0) spelled[type] = { ...spelled[type]!, text: "BINARY" };
     } else if (isWord(token, "LOCK") && isWord(tokens[index + 1], "IN")) {
       spelled.push({ ...token, spelling: "FOR" }, { ...tokens[index + 2]!, spelling: "SHARE" });
       index += 3;
