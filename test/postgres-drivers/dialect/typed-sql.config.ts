@@ -1,0 +1,5 @@
+export default {
+  dialect: "postgres",
+  schema: "schema.sql",
+  columns: { "sample.big": "bigint" },
+};
