@@ -3,6 +3,7 @@ import Database from "better-sqlite3";
 import { expect, onTestFinished, test } from "vitest";
 import { Project } from "../../packages/unplugin-typed-sql/dist/project/project.js";
 import { App, count, eventually, SCHEMA, TAGS } from "../bundlers/fixture.ts";
+import { hasPostgres, runOn, scratchDatabase } from "../support/postgres.ts";
 import { serve } from "./server.ts";
 
 const ACCEPT = "\nif (import.meta.hot) import.meta.hot.accept();";
@@ -90,6 +91,15 @@ test.each(["WAL", "DELETE"])("in a live database (%s), rows start nothing and a 
   await eventually(() => expect(updated()).toEqual(["/src/books.ts", "/src/tags.ts"]));
   expect(app.dts).toContain("color: string | null");
   expect(count(logs.join("\n"), "using app.db")).toBe(1);
+});
+
+test.runIf(hasPostgres())("a server's schema is read again when a file with SQL changes", async () => {
+  const url = await scratchDatabase(FILES["schema.sql"]);
+  const { app, textOf } = await start({ "schema.sql": undefined, ".env": `DATABASE_URL=${url}` });
+  await runOn(url, "ALTER TABLE tag ALTER name DROP NOT NULL, ADD color text");
+  app.edit("src/books.ts", "*", "title");
+  await eventually(() => expect(app.dts).toContain("type TagsRow = {\n  name: string | null;"));
+  expect(await textOf("tags")).toContain("color");
 });
 
 test("a bad query is InvalidSql beside the others' types, and recovers", async () => {

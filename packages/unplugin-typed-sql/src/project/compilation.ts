@@ -73,6 +73,7 @@ export class Compilation implements Workspace {
         !paths ||
         switchedDriver ||
         (changed.size > 0 && slot.errors.length > 0) ||
+        (slot.isOnServer && [...changed].some(([path, text]) => isSqlFile(path) || mayHoldSql(text))) ||
         paths.some((path) => affects(slot, path));
       if (mayDiffer && (await slot.refresh())) reopened.add(slot);
     }

@@ -33,6 +33,11 @@ export class DatabaseSlot {
     return !this.found && !this.errors.length;
   }
 
+  /** No file tells when a server's schema changes. */
+  get isOnServer(): boolean {
+    return this.found?.source.kind === "url";
+  }
+
   /** Whether a file is part of the schema, or lies among its migrations. */
   isMadeFrom(path: string): boolean {
     const source = this.found?.source;
@@ -59,7 +64,9 @@ export class DatabaseSlot {
         ? await Promise.all([found, ...attached].map(({ source }) => fingerprintOf(source, dialect)))
         : [];
       this.fingerprint = JSON.stringify([found?.dialect, found?.label, prints]);
-      if (this.fingerprint === before && (this.database || !found)) return false;
+      if (this.fingerprint === before && !found) return false;
+      if (this.fingerprint === before && this.database)
+        return this.isOnServer && (await this.takeIfNew(await open(dialect!, found!.source, this.settings)));
       await this.close();
       this.errors = [];
       if (dialect) this.database = await open(dialect, found.source, this.settings);
@@ -74,6 +81,15 @@ export class DatabaseSlot {
       await this.close();
       return JSON.stringify(this.errors) !== previous;
     }
+  }
+
+  /** Keeps the open database, with all that it has learnt, unless the server's schema has changed. */
+  private async takeIfNew(fresh: Database): Promise<boolean> {
+    const isNew = JSON.stringify(fresh.schema.catalog) !== JSON.stringify(this.database!.schema.catalog);
+    const spare = isNew ? this.database! : fresh;
+    if (isNew) this.database = fresh;
+    await spare.close();
+    return isNew;
   }
 
   async close(): Promise<void> {

@@ -6,9 +6,6 @@ import type { Resolver } from "./resolver.ts";
 import type { Scope } from "./scope.ts";
 import { readText, SourceFile } from "./source-file.ts";
 
-export { selects } from "./scope.ts";
-export { readText } from "./source-file.ts";
-
 /** The project's own source files, and the others that they import: linked packages' and `.sql` files. */
 export class SourceFiles {
   /** Every file whose queries belong to the project. */
