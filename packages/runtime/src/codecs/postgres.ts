@@ -1,6 +1,6 @@
 // Every value comes from the driver as PostgreSQL's own text, and goes to it as text.
 import type { Decoder, Encoder } from "../descriptor.ts";
-import { badResult, badValue, unsafeInteger } from "./common.ts";
+import { badResult, badValue, readUnknown, unsafeInteger } from "./common.ts";
 import { bindJson, readJson } from "./json.ts";
 import { fromHex } from "./postgres-geometry.ts";
 import { pgBindArray, pgItems } from "./postgres-text.ts";
@@ -72,7 +72,7 @@ const BUILT_IN: readonly (readonly [oid: number, array: number, read: Decoder])[
   [17, 1001, pgBytes],
   [18, 1002, asText],
   [19, 1003, asText],
-  [20, 1016, pgInteger],
+  [20, 1016, (raw) => readUnknown(BigInt(raw as string))],
   [21, 1005, pgInteger],
   [23, 1007, pgInteger],
   [25, 1009, asText],

@@ -111,7 +111,7 @@ function visibleNames(ref: ColumnRef, context: Context): { owner?: string; candi
   for (let scope = context.scope; scope; scope = scope.parent) scopes.push(scope);
   const all = scopes.flatMap((scope) => scope.rows.sources);
   const namesIn = (sources: readonly Source[]): string[] =>
-    sources.flatMap((source) => source.columns.map((column) => column.name));
+    sources.flatMap((source) => source.columns.filter((column) => !column.hidden).map((column) => column.name));
   if (ref.table === undefined) {
     const aliases = scopes.flatMap((scope) => [...(scope.aliases?.keys() ?? [])]);
     return {

@@ -42,7 +42,7 @@ function findColumn({ table, columns }: Target, name: Name, { findings }: Contex
       name: name.text,
       at: name.at,
       owner: table.name,
-      candidates: columns.map((each) => each.name),
+      candidates: columns.filter((each) => !each.hidden).map((each) => each.name),
     });
   }
   return column;

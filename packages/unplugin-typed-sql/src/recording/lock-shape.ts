@@ -32,7 +32,10 @@ const isField: Test = (value) => isRecord(value) && isText(value.name) && isType
 const isTable: Test = (value) =>
   isRecord(value) && [value.schema, value.name, value.kind].every(isText) && every(value.columns, isField);
 const isRule: Test = (value) =>
-  isRecord(value) && isText(value.nulls) && (value.returns === "same" || isType(value.returns));
+  isRecord(value) &&
+  isText(value.nulls) &&
+  every(value.columns ?? [], isField) &&
+  (value.returns === "same" || isType(value.returns));
 const isResultColumn: Test = (value) =>
   isRecord(value) && isText(value.name) && (value.type === undefined || isType(value.type));
 
@@ -41,6 +44,7 @@ export function isCatalog(value: unknown): boolean {
     isRecord(value) &&
     every(value.tables, isTable) &&
     every(value.searchPath, isText) &&
+    Object.values(value.types ?? {}).every(isType) &&
     isRecord(value.functions) &&
     Object.values(value.functions).flat().every(isRule)
   );

@@ -32,8 +32,13 @@ async function startEngine(source: SchemaSource, settings: DatabaseSettings): Pr
     });
   try {
     const types = new DatabaseTypes(session);
+    const catalog = await readCatalog(session, types);
+    const standIns = source.kind === "scripts" ? supabaseSchemas(source.scripts) : [];
+    const tables = catalog.tables.map((table) =>
+      standIns.includes(table.schema) ? { ...table, internal: true } : table,
+    );
     return {
-      catalog: await readCatalog(session, types),
+      catalog: { ...catalog, tables },
       describe: (text) => describe(session, types, text),
       settle: () => session.rest?.(),
       close: () => session.close(),

@@ -9,6 +9,7 @@ import {
   first,
   fractional,
   isNumber,
+  isUntyped,
   joinedArray,
   type Returns,
   textLike,
@@ -50,6 +51,13 @@ const atIndex =
 function growsWithTime([field]: readonly Argument[]): boolean {
   return /^(epoch|year|isoyear|decade|century|millennium|julian)$/i.test(String(field!.constant));
 }
+
+/** The first argument, as `=` has converted it. */
+const unlessEqual: Returns = (args) => {
+  const [left, right] = args.map(({ type }) => type) as [SqlType, SqlType];
+  if (isNumber(left) || isNumber(right)) return widest(args);
+  return isUntyped(right) || formatOf(left) === formatOf(right) || (isText(left) && isText(right)) ? left : UNKNOWN;
+};
 
 const truncated: Returns = (args) => (formatOf(args[1]?.type ?? UNKNOWN) === "date" ? TIMESTAMPTZ : atIndex(1)(args));
 
@@ -104,25 +112,14 @@ const NEIGHBOUR: FunctionRule = {
 
 const ENTRIES: readonly Entry[] = [
   ["coalesce greatest least", { args: ["same"], returns: "same", nulls: "if-all" }],
-  [
-    "nullif",
-    sometimes(
-      (args) =>
-        isNumber(args[0]!.type)
-          ? widest(args)
-          : isText(args[0]!.type) || formatOf(args[0]!.type) === formatOf(args[1]!.type) || isText(args[1]!.type)
-            ? picksOne(args)
-            : UNKNOWN,
-      { args: ["same"] },
-    ),
-  ],
+  ["nullif", sometimes(unlessEqual, { args: ["same"] })],
   ["num_nulls num_nonnulls", never(INT4, { takesNull: true })],
   ["grouping", never(INT4)],
   ["merge_action", never({ ...TEXT, literals: ["INSERT", "UPDATE", "DELETE"] })],
 
   [
     `initcap replace translate repeat lpad rpad left right split_part md5 chr to_hex encode quote_ident quote_literal regexp_replace
-    normalize convert_from ts_headline pg_size_pretty host abbrev to_ascii unistr`,
+    normalize convert_from pg_size_pretty host abbrev to_ascii unistr`,
     strict(TEXT),
   ],
   ["btrim ltrim rtrim substr reverse overlay like_escape", strict(textLike)],
@@ -183,6 +180,7 @@ const ENTRIES: readonly Entry[] = [
   ["pg_try_advisory_lock pg_try_advisory_xact_lock pg_advisory_unlock", strict(BOOLEAN, VOLATILE)],
   ["pg_advisory_lock pg_advisory_xact_lock pg_sleep", strict(UNKNOWN, VOLATILE)],
   ["pg_notify set_config", sometimes(UNKNOWN, VOLATILE)],
+  ["ts_headline", strict(UNKNOWN)],
   ["hashtext", strict(INT4)],
   ["to_tsvector setweight strip", strict(textual("tsvector"))],
   ["to_tsquery plainto_tsquery phraseto_tsquery websearch_to_tsquery", strict(textual("tsquery"))],

@@ -4,7 +4,7 @@ import type { Argument, ArgumentRule, FunctionRule, FunctionTable } from "../../
 import { type Field, innermost, isScalar, type SqlType, UNKNOWN } from "../../model/sql-type.ts";
 import { FUNCTIONS } from "./functions.ts";
 import { isNumber, isUntyped } from "./result-types.ts";
-import { builtInType, formatOf, isSpatial, isText } from "./types.ts";
+import { builtInType, castName, formatOf, isSpatial, isText } from "./types.ts";
 
 function isBuiltIn(type: SqlType): boolean {
   const { type: element } = innermost({ type, nullable: false });
@@ -43,6 +43,12 @@ function mayTake(rule: FunctionRule, args: readonly Argument[], rivalled: boolea
   });
 }
 
+function isSame(given: SqlType, wanted: ArgumentRule | undefined): boolean {
+  if (typeof wanted !== "object" || given.kind !== wanted.kind || given.kind === "unknown" || isUntyped(given))
+    return false;
+  return castName(given) === castName(wanted);
+}
+
 function agreed<T>(values: readonly T[]): T | undefined {
   return values.every((value) => JSON.stringify(value) === JSON.stringify(values[0])) ? values[0] : undefined;
 }
@@ -53,12 +59,11 @@ function either(own: readonly FunctionRule[], builtIn: FunctionRule | undefined)
   if (every.length === 1) return every[0]!;
   function candidates(args: readonly Argument[]): readonly FunctionRule[] {
     const fitting = own.filter((rule) => mayTake(rule, args, !!builtIn));
+    const same = fitting.filter((rule) => args.every(({ type }, index) => isSame(type, rule.args?.[index])));
+    if (!builtIn && same.length) return same;
     // An overload for exactly the type of an extension's value wins over the built-in function.
     const isExact = (rule: FunctionRule): boolean =>
-      args.some(({ type }, index) => {
-        const wanted = rule.args?.[index];
-        return typeof wanted === "object" && !isBuiltIn(type) && formatOf(type) === formatOf(wanted);
-      });
+      args.some(({ type }, index) => !isBuiltIn(type) && isSame(type, rule.args?.[index]));
     if (fitting.some(isExact)) return fitting;
     return builtIn ? [builtIn, ...fitting] : fitting.length ? fitting : own;
   }

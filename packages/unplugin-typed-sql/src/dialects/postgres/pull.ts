@@ -13,6 +13,33 @@ const LIBPQ_PARAMETERS =
 /** Lines that differ from one dump of a schema to the next. */
 const NOISE = /^(\\(un)?restrict \w+|-- Dumped (from database|by pg_dump) version .*)\n/gm;
 
+interface DeepArray {
+  readonly owner: string;
+
+  readonly column: string;
+  readonly dimensions: number;
+}
+
+/** What decides types and is not in a dump: the search path, and how many dimensions an array was declared with. */
+interface Undumped {
+  readonly path: readonly string[];
+  readonly arrays: readonly DeepArray[] | null;
+}
+
+const UNDUMPED = `SELECT json_build_object('path', current_schemas(false), 'arrays', (
+  SELECT json_agg(json_build_object('owner', format('%I.%I', nspname, relname), 'column', quote_ident(attname), 'dimensions', attndims))
+  FROM pg_attribute JOIN pg_class c ON c.oid = attrelid JOIN pg_namespace n ON n.oid = relnamespace
+  WHERE attndims > 1 AND attislocal AND NOT attisdropped AND relkind IN ('r', 'p', 'f', 'c')))`;
+
+function withDimensions(text: string, { owner, column, dimensions }: DeepArray): string {
+  const start = Math.max(text.indexOf(`TABLE ${owner} (\n`), text.indexOf(`TYPE ${owner} AS (\n`));
+  const [definition = ""] = start < 0 ? [] : text.slice(start).split("\n)", 1);
+  const lines = definition
+    .split("\n")
+    .map((line) => (line.trimStart().startsWith(`${column} `) ? line.replace("[]", "[]".repeat(dimensions)) : line));
+  return definition ? text.slice(0, start) + lines.join("\n") + text.slice(start + definition.length) : text;
+}
+
 async function dump(url: string): Promise<string> {
   const { address, parameters, password, place } = readUrl(url);
   const kept = [...parameters]
@@ -54,13 +81,11 @@ async function dump(url: string): Promise<string> {
 /** A server's schema as SQL, from which a build gets the types that it gets from the server. */
 export async function pullSchema(url: string, settings: DatabaseSettings): Promise<string> {
   const session = await connectToServer(url, settings);
-  const path = await session
-    .readJson<string[]>("SELECT to_json(current_schemas(false))")
-    .finally(() => session.close());
+  const { path, arrays } = await session.readJson<Undumped>(UNDUMPED).finally(() => session.close());
   const text = (await dump(url))
     .replaceAll("\r\n", "\n")
     .replace(NOISE, "")
     // A foreign server's login is no part of a schema, and may hold a password.
     .replace(/^CREATE USER MAPPING [^;(]*(?:\((?:'[^']*'|"[^"]*"|[^'")])*\))?;\n/gm, "");
-  return (path.join() === "public" ? "" : `${searchPathComment(path)}\n`) + text;
+  return (path.join() === "public" ? "" : `${searchPathComment(path)}\n`) + (arrays ?? []).reduce(withDimensions, text);
 }

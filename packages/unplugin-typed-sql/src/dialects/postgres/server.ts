@@ -3,7 +3,7 @@ import type { DatabaseSettings } from "../../config/options.ts";
 import { type Diagnostic, messageOf, refuse } from "../../diagnostics/diagnostic.ts";
 import { Unreachable } from "../../recording/recorded-engine.ts";
 import { importOptional } from "../optional-package.ts";
-import { searchPathValue } from "./search-path.ts";
+import { quote, quoteText } from "./lexicon.ts";
 import { isServerError, type Preparation, type Prepared, type Session } from "./session.ts";
 import { readUrl, withoutPassword } from "./url.ts";
 
@@ -13,28 +13,50 @@ const NOT_THE_STATEMENT = /^(08|28|3D|40|53|57|58|55P03)/;
 /** The server is starting, stopping or full. */
 const NOT_READY = /^(08|57P0|53300)/;
 
-/** `pg` has no call that prepares a statement without running it, but takes an object that sends its own messages. */
-function prepareOn(client: Client, { text, types, plan }: Preparation): Promise<Prepared> {
-  return new Promise<Prepared>((resolve, reject) => {
-    const prepared: { params: Prepared["params"]; columns: Prepared["columns"] } = { params: [], columns: [] };
+interface Replies extends Prepared {
+  /** The first value of the last row. */
+  readonly value: string;
+}
+
+function execute(connection: Connection, text: string): void {
+  connection.parse({ name: "", text, types: [] }, true);
+  connection.bind({}, true);
+  connection.execute({}, true);
+}
+
+function prepare(connection: Connection, { text, types, plan }: Preparation): void {
+  connection.parse({ name: "", text, types: types as never }, true);
+  connection.describe({ type: "S", name: "" }, true);
+  if (plan !== undefined) connection.bind({ values: Array.from({ length: plan }, () => null) }, true);
+}
+
+/**
+ * `pg` has no call that prepares a statement without running it, but takes an object that sends its own messages.
+ * All that comes before the one Sync is one transaction, and one round trip.
+ */
+function exchange(client: Client, send: (connection: Connection) => void): Promise<Replies> {
+  return new Promise<Replies>((resolve, reject) => {
+    const replies = { params: [] as Prepared["params"], columns: [] as Prepared["columns"], value: "" };
     client.query({
       submit(connection: Connection): void {
         connection.removeAllListeners("parameterDescription");
-        connection.once("parameterDescription", ({ dataTypeIDs }) => (prepared.params = dataTypeIDs));
-        connection.parse({ name: "", text, types: types as never }, true);
-        connection.describe({ type: "S", name: "" }, true);
-        if (plan !== undefined) connection.bind({ values: Array.from({ length: plan }, () => null) }, true);
+        connection.once("parameterDescription", ({ dataTypeIDs }) => (replies.params = dataTypeIDs));
+        connection.stream.cork();
+        send(connection);
         connection.sync();
+        connection.stream.uncork();
       },
-      handleRowDescription: ({ fields }: { fields: Prepared["columns"] }) => (prepared.columns = fields),
-      handleReadyForQuery: () => resolve(prepared),
+      handleRowDescription: ({ fields }: { fields: Prepared["columns"] }) => (replies.columns = fields),
+      handleDataRow: ({ fields }: { fields: string[] }) => (replies.value = fields[0]!),
+      handleCommandComplete() {},
+      handleReadyForQuery: () => resolve(replies),
       handleError: reject,
     });
   });
 }
 
 /**
- * A session on a live server. All that it does is in read-only transactions that are rolled back, so that it holds no
+ * A session on a live server. Each step is a read-only transaction with its own settings, so that the session holds no
  * lock between statements and leaves nothing behind in a pooler's connection.
  */
 export async function connectToServer(url: string, { base, searchPath }: DatabaseSettings): Promise<Session> {
@@ -48,11 +70,16 @@ export async function connectToServer(url: string, { base, searchPath }: Databas
     Number(parameters.get("connect_timeout")) > 0 ? Number(parameters.get("connect_timeout")) : DEFAULT_SECONDS;
   // Prisma's URLs name their schema.
   const path = searchPath ?? (parameters.has("schema") ? [parameters.get("schema")!] : undefined);
-  const begin = [
-    "BEGIN READ ONLY",
-    `SET LOCAL statement_timeout = ${Math.ceil(seconds * 1000)}`,
-    ...(path ? [`SET LOCAL search_path = ${searchPathValue(path)}`] : []),
-  ].join(";");
+  const local = {
+    transaction_read_only: "on",
+    statement_timeout: String(Math.ceil(seconds * 1000)),
+    // The planner overrates the catalog queries, and compiling them would take seconds.
+    jit: "off",
+    ...(path && { search_path: path.map(quote).join() }),
+  };
+  const begin = `SELECT ${Object.entries(local)
+    .map(([name, value]) => `pg_catalog.set_config('${name}', ${quoteText(value)}, true)`)
+    .join(", ")}`;
   let client: Client | undefined;
 
   function drop(): void {
@@ -92,22 +119,18 @@ export async function connectToServer(url: string, { base, searchPath }: Databas
     return refuse(diagnostic);
   }
 
-  async function readOnly<T>(work: (open: Client) => Promise<T>): Promise<T> {
+  async function readOnly(send: (connection: Connection) => void, isStatement: boolean): Promise<Replies> {
+    let isOpen = false;
     try {
       if (!client) {
         const made = (client = new pg.Client({ connectionString: url, fallback_application_name: "typed-sql" }));
         made.on("error", () => client === made && drop());
         await within(made.connect());
       }
-      await within(client.query(begin));
+      isOpen = true;
+      return await within(exchange(client, (connection) => (execute(connection, begin), send(connection))));
     } catch (error) {
-      fail(error);
-    }
-    const open = client;
-    try {
-      return await within(work(open).finally(() => open.query("ROLLBACK")));
-    } catch (error) {
-      if (isServerError(error) && !NOT_THE_STATEMENT.test(error.code)) throw error;
+      if (isOpen && isStatement && isServerError(error) && !NOT_THE_STATEMENT.test(error.code)) throw error;
       return fail(error);
     }
   }
@@ -118,15 +141,9 @@ export async function connectToServer(url: string, { base, searchPath }: Databas
   }
 
   return {
-    async readJson<T>(text: string) {
-      // The application may have changed pg's parsers, which are global.
-      const types = { getTypeParser: () => (raw: string) => raw } as never;
-      const { rows } = await readOnly((open) => open.query({ text, rowMode: "array", types })).catch((error: unknown) =>
-        isServerError(error) ? fail(error) : Promise.reject(error),
-      );
-      return JSON.parse(rows[0]![0]) as T;
-    },
-    prepare: (preparation) => readOnly((open) => prepareOn(open, preparation)),
+    readJson: async <T>(text: string) =>
+      JSON.parse((await readOnly((connection) => execute(connection, text), false)).value) as T,
+    prepare: (preparation) => readOnly((connection) => prepare(connection, preparation), true),
     // An idle dev server must not keep the database from being dropped.
     rest: close,
     close,

@@ -1,0 +1,27 @@
+import { afterAll, beforeAll, describe } from "vitest";
+import { caseFile, testCases } from "../support/cases.ts";
+import { hasPostgres } from "../support/postgres.ts";
+import { onPglite, onServer, ownFile, SHOPS, undone } from "./databases.ts";
+
+const CASES = [caseFile("postgres.cases.sql"), ownFile("rules.sql")];
+
+function runCases(open, cases: string[], files) {
+  const options = { dialect: "postgres", schema: "" };
+  let database;
+  beforeAll(async () => {
+    // A zone with an odd offset, so that no result is right by the accident of UTC.
+    database = await open(SHOPS);
+    await database.db.exec("SET TIME ZONE 'Asia/Kathmandu'");
+    options.schema = database.schema;
+  });
+  afterAll(() => database.close());
+  testCases(cases.join("\n"), files, (query) => undone(database.db, (tx) => tx.all(query)), options);
+}
+
+describe("from schema files, on PGlite", () => {
+  runCases(onPglite, [...CASES, ownFile("newer-rules.sql")], { "schema.sql": SHOPS });
+});
+
+describe.runIf(hasPostgres())("from a URL, on the server", () => {
+  runCases(onServer, CASES, {});
+});
