@@ -66,13 +66,13 @@ export interface DatabaseOptions {
   readonly functions?: Readonly<Record<string, FunctionDeclaration>>;
   /** SQLite: collations that the application registers. */
   readonly collations?: readonly string[];
-  /** SQLite: paths of loadable extensions. */
+  /** SQLite and DuckDB: paths of loadable extensions, or on DuckDB the names of installed ones. */
   readonly extensions?: readonly string[];
-  /** SQLite: the schema of each attached database, by the name under which it is attached. */
+  /** SQLite and DuckDB: the schema of each attached database, by the name under which it is attached. */
   readonly attach?: Readonly<Record<string, string>>;
   /** SQLite: the oldest version that runs the queries, such as "3.40". A query that needs a newer one gets a warning. */
   readonly target?: string;
-  /** PostgreSQL: the schemas in which names are looked up. */
+  /** PostgreSQL and DuckDB: the schemas in which names are looked up. */
   readonly searchPath?: readonly string[];
   /** The lock file with which builds run offline; `true` is `typed-sql.lock.json`. */
   readonly lock?: boolean | string;
