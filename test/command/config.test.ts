@@ -38,6 +38,11 @@ test.each([
   expect(dts).toBeUndefined();
 });
 
+test("a DuckDB extension's name is not taken for a path", async () => {
+  const app = new App({ "src/a.ts": query("a") });
+  expect((await app.generate({ dialect: "duckdb", extensions: ["json"] })).text).toBe("");
+});
+
 test("each database checks its own files", async () => {
   const app = new App({
     "typed-sql.config.ts": config('{ schema: "schema.sql", databases: [{ include: "src/logs", schema: "logs.sql" }] }'),

@@ -55,7 +55,8 @@ function withAbsolutePaths<T extends DatabaseOptions>(options: T, base: string):
   return {
     ...options,
     ...(schema && { schema: [schema].flat().map(path) }),
-    ...(extensions && { extensions: extensions.map(path) }),
+    // On DuckDB a bare word names an installed extension.
+    ...(extensions && { extensions: extensions.map((given) => (/^\w+$/.test(given) ? given : path(given))) }),
     ...(attach && { attach: mapped(attach, path) }),
     ...(typeof lock === "string" && { lock: path(lock) }),
     ...(columns && {
