@@ -176,7 +176,7 @@ describe("a database file", () => {
   test("a lock file stands in for it", async () => {
     const { project, close } = await fileProject();
     close();
-    project.write({ "typed-sql.config.ts": "export default { lock: true };" });
+    project.write({ "typed-sql.config.ts": 'export default { schema: "app.duckdb", lock: true };' });
     expect((await project.cli("generate")).code).toBe(0);
     rmSync(project.path("app.duckdb"));
     rmSync(project.path("src/typed-sql.d.ts"));
