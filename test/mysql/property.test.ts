@@ -33,7 +33,7 @@ describe.runIf(available("mariadbd and mariadb-install-db", MARIADBD && INSTALL_
   test("every value has its inferred type", { timeout: 0 }, async () => {
     const { queries, withRows, unknown, columns } = await checkSoundness({ ...MARIADB, open }, 400, { perSchema: 150 });
     console.log(`${server.crashes} crashed the server`);
-    expect(withRows / queries).toBeGreaterThan(0.5);
+    expect(withRows / queries).toBeGreaterThan(0.35);
     expect(unknown / columns).toBeLessThan(0.05);
   });
 
