@@ -239,3 +239,8 @@ SELECT * FROM book, author
 -- case: misspeltInPivot
 -- error: titel
 PIVOT book ON titel USING sum(pages)
+
+-- case: generatedWithoutRow
+-- row: { id: number | null; label: string }
+-- returns: [{"id":null,"label":"none"}]
+SELECT s.id, s.label FROM audit.event LEFT JOIN shelf s ON s.id = stars WHERE s.label IS NOT NULL

@@ -26,5 +26,6 @@ CREATE TABLE audit.event (
   counts MAP(TEXT, INTEGER),
   day DATE NOT NULL DEFAULT '2030-03-04'
 );
+CREATE TABLE shelf (id INTEGER NOT NULL, label TEXT GENERATED ALWAYS AS (coalesce(id::TEXT, 'none')));
 CREATE VIEW author_book AS SELECT a.name, b.title, b.tags FROM author a LEFT JOIN book b ON b.author_id = a.id;
 CREATE MACRO doubled(x) AS x * 2;

@@ -1,21 +1,34 @@
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { PGlite } from "@electric-sql/pglite";
 import pg from "pg";
 import { connect as connectPg } from "typed-sql-runtime/pg";
 import { connect as connectPglite } from "typed-sql-runtime/pglite";
+import { writeAtomically } from "../../packages/unplugin-typed-sql/dist/project/write-file.js";
 import { caseFile } from "../support/cases.ts";
 import { scratchDatabase } from "../support/postgres.ts";
-import { IMPORTS, source, TestProject, TYPE_ASSERTIONS } from "../support/project.ts";
+import { IMPORTS, REPO, source, TestProject, TYPE_ASSERTIONS } from "../support/project.ts";
 
 export const ownFile = (name: string) => readFileSync(join(import.meta.dirname, name), "utf8");
 
 export const BOOKS = caseFile("postgres.schema.sql") + caseFile("postgres.data.sql");
 export const SHOPS = BOOKS + ownFile("schema.sql");
 
+/** PGlite starts several times faster from a copy of an empty database. */
+async function emptyDatabase() {
+  const { version } = JSON.parse(readFileSync(join(REPO, "node_modules/@electric-sql/pglite/package.json"), "utf8"));
+  const path = join(REPO, `node_modules/.cache/typed-sql-tests/pglite-${version}.base64`);
+  if (!existsSync(path)) {
+    const client = await PGlite.create();
+    writeAtomically(path, Buffer.from(await (await client.dumpDataDir("gzip")).arrayBuffer()).toString("base64"));
+    await client.close();
+  }
+  return new Blob([Buffer.from(readFileSync(path, "utf8"), "base64")], { type: "application/gzip" });
+}
+
 /** Each gives a database with `script` run in it, and the plugin's `schema` option for it. */
 export async function onPglite(script: string, options = {}) {
-  const client = await PGlite.create(options);
+  const client = await PGlite.create({ ...options, loadDataDir: await emptyDatabase() });
   await client.exec(script);
   return { db: connectPglite(client), schema: "schema.sql", close: () => client.close() };
 }

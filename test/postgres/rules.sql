@@ -332,3 +332,7 @@ INSERT INTO draft (id) VALUES (2)
 -- case: polymorphicParam
 -- error: cast
 SELECT to_json(?)
+
+-- case: viewKeepsLiteralsAndShapes
+-- row: { size: "long" | null; j: { pages: number } | null }
+SELECT * FROM long_book

@@ -52,6 +52,11 @@ COPY app.note TO 'wrote-rows';
 \copy app.note to 'copied-rows'
 ALTER TABLE ONLY app.note ADD CONSTRAINT note_pkey PRIMARY KEY (id);
 CREATE INDEX CONCURRENTLY ON app.note (mail);
+CREATE SCHEMA auth;
+SET LOCAL search_path = auth;
+CREATE TABLE users (id int);
+ALTER TABLE auth.users ADD name text NOT NULL, OWNER TO someone;
+CREATE EXTENSION pgcrypto;
 CREATE SERVER far FOREIGN DATA WRAPPER postgres_fdw OPTIONS (dbname 'far');
 CREATE FOREIGN TABLE app.remote (n int NOT NULL) SERVER far;
 \if false
@@ -66,7 +71,7 @@ ALTER DEFAULT PRIVILEGES FOR ROLE nobody GRANT SELECT ON TABLES TO reader;
 
 test("a dump with meta-commands, roles and data loads, writes nothing, and is cached", async () => {
   const project = postgresProject(
-    `sql("q")´SELECT n.*, lower(mail) AS low, max(mail) OVER () AS last, one(), p.a, r.n FROM note n, part p, remote r´;
+    `sql("q")´SELECT n.*, lower(mail) AS low, max(mail) OVER () AS last, one(), p.a, r.n FROM note n, part p, remote r, auth.users u ORDER BY u.name COLLATE "sv_SE"´;
     type Q = Expect<Equal<Row<"q">, { id: string; mail: string; body: string | null; tablespace: number | null; low: string; last: string | null; one: number | null; a: number; n: number | null }>>;`,
     { "schema.sql": DUMP, "parts/part.psql": "CREATE TABLE app.part (a int NOT NULL);" },
   );

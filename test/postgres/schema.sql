@@ -27,6 +27,8 @@ CREATE MATERIALIZED VIEW shelf AS
   SELECT a.name, 'shelf' AS kind, count(b.id) AS n, max(b.title) AS last,
     coalesce(jsonb_agg(jsonb_build_object('price', b.price)) FILTER (WHERE b.id IS NOT NULL), '[]') AS prices
   FROM author a LEFT JOIN book b ON b.author_id = a.id GROUP BY a.name;
+CREATE VIEW long_book AS
+  SELECT CASE WHEN pages > 99 THEN 'long' END AS size, CASE WHEN pages > 99 THEN json_build_object('pages', pages) END AS j FROM book;
 CREATE FUNCTION half(n int) RETURNS int LANGUAGE sql IMMUTABLE STRICT AS 'SELECT CASE WHEN n % 2 = 0 THEN n / 2 END';
 CREATE FUNCTION half(n numeric) RETURNS numeric LANGUAGE sql IMMUTABLE STRICT AS 'SELECT n / 2';
 CREATE FUNCTION length(address) RETURNS text LANGUAGE sql IMMUTABLE AS 'SELECT NULL';

@@ -51,7 +51,8 @@ beforeAll(async () => {
   const { text } = await project.generate(OPTIONS);
   if (text) throw new Error(text);
   q = await project.load("src/main.ts", OPTIONS);
-});
+  // PostGIS is slow to install, and is installed twice.
+}, 600_000);
 afterAll(() => database.close());
 
 const one = (query, settings = "") =>

@@ -12,7 +12,7 @@ function guardFacts(guards: readonly Guard[]): Facts {
 }
 
 export function factsIfNotNull(column: ScopeColumn): Facts {
-  return column.guards.length ? [column.id, ...guardFacts(column.guards)] : [column.id];
+  return column.guards.length && !column.outlivesRow ? [column.id, ...guardFacts(column.guards)] : [column.id];
 }
 
 export function isNullable(column: ScopeColumn, facts: Facts): boolean {

@@ -42,6 +42,8 @@ export interface ScopeColumn extends Field {
   readonly id: string;
   readonly guards: readonly Guard[];
   readonly hidden?: boolean;
+  /** It may have a value where its guards have no row. */
+  readonly outlivesRow?: boolean;
   /** The table or alias that qualifies it. */
   readonly source?: string;
   readonly schema?: string;

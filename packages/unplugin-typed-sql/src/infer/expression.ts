@@ -250,7 +250,7 @@ export function inferAlternatives(
   takesNull: (index: number) => boolean,
 ): Value[] {
   const values: Value[] = [];
-  const wanted = expected && expected.type.kind !== "unknown" ? expected.type : undefined;
+  const wanted = expected?.type.kind === "unknown" || expected?.type.kind === "null" ? undefined : expected?.type;
   let known: SqlType = NULL;
   for (const index of typingOrder(exprs)) {
     // A neighbouring column says more than a literal, and than the place where the result goes.

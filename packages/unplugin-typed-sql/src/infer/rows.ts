@@ -6,6 +6,7 @@ export const NO_ROWS: Rows = { sources: [], columns: [], facts: NO_FACTS };
 
 interface Described extends Field {
   readonly hidden?: boolean;
+  readonly outlivesRow?: boolean;
   readonly anonymous?: boolean;
   readonly aliasOf?: string;
 }
@@ -25,6 +26,7 @@ export function sourceOf(
     nullable: field.nullable,
     guards: [],
     hidden: field.hidden,
+    outlivesRow: field.outlivesRow,
     anonymous: field.anonymous && renamed?.[index] === undefined,
     source: source.name,
     schema: source.schema,

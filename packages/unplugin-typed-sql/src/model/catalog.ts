@@ -17,6 +17,8 @@ export interface Column {
   readonly fallback?: string;
   /** A generated column's SQL, from which its nullability is inferred. */
   readonly expression?: string;
+  /** That SQL is evaluated after joins, so it may have a value where an outer join found no row. */
+  readonly outlivesRow?: boolean;
   /** A hidden column that is another name for this column. */
   readonly aliasOf?: string;
   readonly references?: { readonly schema: string; readonly table: string; readonly column: string };

@@ -83,7 +83,7 @@ function tableColumns(
     const { is_nullable: nullable, column_default: fallback } = storedColumns[index]!;
     const definition = definitions[index]!;
     if (definition.some((token, at) => isWord(token, "GENERATED") && isWord(definition[at + 1], "ALWAYS")))
-      return { name, type, nullable, generated: true, expression: fallback ?? undefined };
+      return { name, type, nullable, generated: true, outlivesRow: true, expression: fallback ?? undefined };
     const own = constraints.filter((each) => each.constraint_column_names.some((other) => fold(other) === fold(name)));
     const checks = own.filter((each) => each.expression && new Set(each.constraint_column_names).size === 1);
     const key = own.find((each) => each.referenced_table);

@@ -42,6 +42,8 @@ function embeddable(tokens: readonly Token[]): Edit[] {
     end: last.end,
     text: " ".repeat(last.end - first.start),
   });
+  // A migration tool would have opened a transaction around the file.
+  if (isWord(tokens[0], "SET") && isWord(tokens[1], "LOCAL")) return [blank(tokens[1]!)];
   if (!isWord(tokens[0], "CREATE", "ALTER", "DROP")) return [];
   let depth = 0;
   return tokens.flatMap((token, index) => {
@@ -107,7 +109,8 @@ class Loader {
 
   async apply({ file, tokens, text: written, edits }: ScriptStatement): Promise<void> {
     const words = outline(tokens);
-    if (SKIPPED.test(words)) return;
+    // OWNER TO may be the last of several actions.
+    if (SKIPPED.test(words) && !/^ALTER TABLE .* , \w+ \w+ \S+$/.test(words)) return;
     const { start } = tokens[0]!;
     const text = applyEdits(
       written,
@@ -199,8 +202,20 @@ export async function loadScripts(
     }
     await session.run("DISCARD TEMP");
     await reset();
-    await session.run("SET default_transaction_read_only = on");
-    return session;
+    return {
+      ...session,
+      // A query may name a collation of the server's system, too.
+      prepare: async function prepare(preparation): ReturnType<Session["prepare"]> {
+        try {
+          return await session.prepare(preparation);
+        } catch (error) {
+          const fix = isServerError(error) && error.message.startsWith("collation") && standInFor(error);
+          if (!fix) throw error;
+          await session.run(fix).catch(() => Promise.reject(error));
+          return prepare(preparation);
+        }
+      },
+    };
   } catch (error) {
     await session.close();
     throw error;

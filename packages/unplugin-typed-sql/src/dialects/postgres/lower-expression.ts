@@ -1,4 +1,4 @@
-import type { A_Const, A_Expr, A_Indirection, Node, SubLink } from "libpg-query";
+import type { A_Const, A_Expr, A_Indirection, CaseExpr, Node, SubLink } from "libpg-query";
 import type { Span } from "../../model/span.ts";
 import { innermost, isScalar, NULL, scalar, type SqlType, TEXT } from "../../model/sql-type.ts";
 import type { Compare, Expr, LiteralValue } from "../../model/tree.ts";
@@ -136,6 +136,26 @@ function lowerIndirection({ arg, indirection = [] }: A_Indirection, { at, spans 
   return value;
 }
 
+/**
+ * Lowers values of which one becomes the result. A view's definition has a cast on each NULL among them, which
+ * would hide the others' literals and the shape of their JSON.
+ */
+function lowerAlternatives(nodes: readonly (Node | undefined)[] | undefined, spans: Spans): Expr[] {
+  const exprs = lowerAll(nodes, spans);
+  const needsCast = exprs.some((expr) => expr.kind === "literal" && isScalar(expr.type, "text") && expr.type.coercible);
+  return exprs.map((expr) => {
+    const isNull = expr.kind === "cast" && expr.operand.kind === "literal" && expr.operand.value === null;
+    return isNull && (expr.type === TEXT || (expr.type.kind === "json" && !needsCast)) ? expr.operand : expr;
+  });
+}
+
+function lowerCase({ arg, args, defresult }: CaseExpr, { at, spans }: Place): Expr {
+  const whens = all(args, "CaseWhen");
+  const results = lowerAlternatives([...whens.map(({ result }) => result), defresult], spans);
+  const arms = whens.map(({ expr }, index) => ({ when: lowerExpr(expr!, spans), result: results[index]! }));
+  return { kind: "case", at, operand: lowerOptional(arg, spans), arms, otherwise: results[whens.length] };
+}
+
 /** Whether a select list or a ROW spreads it into several columns. */
 export function isSpread(node: Node | undefined): boolean {
   return !!as((as(node, "ColumnRef")?.fields ?? as(node, "A_Indirection")?.indirection)?.at(-1), "A_Star");
@@ -168,16 +188,7 @@ const EXPRESSIONS: Handlers<Place, Expr> = {
       : { kind: "is-truth", at, operand, truth: test!.endsWith("TRUE") };
     return negated(plain, test!.startsWith("IS_NOT"));
   },
-  CaseExpr: ({ arg, args, defresult }, { at, spans }) => ({
-    kind: "case",
-    at,
-    operand: lowerOptional(arg, spans),
-    arms: all(args, "CaseWhen").map(({ expr, result }) => ({
-      when: lowerExpr(expr!, spans),
-      result: lowerExpr(result!, spans),
-    })),
-    otherwise: lowerOptional(defresult, spans),
-  }),
+  CaseExpr: lowerCase,
   TypeCast({ arg, typeName }, { at, spans }) {
     const operand = lowerExpr(arg!, spans);
     const type = typeOf(typeName!);
@@ -205,9 +216,9 @@ const EXPRESSIONS: Handlers<Place, Expr> = {
       ? opaque(row, place)
       : { kind: "row", at: place.at, items: lowerAll(row.args, place.spans) },
   SetToDefault: (_, { at }) => ({ kind: "default", at }),
-  CoalesceExpr: ({ args }, { at, spans }) => call("coalesce", lowerAll(args, spans), at),
+  CoalesceExpr: ({ args }, { at, spans }) => call("coalesce", lowerAlternatives(args, spans), at),
   MinMaxExpr: ({ op, args }, { at, spans }) =>
-    call(op === "IS_GREATEST" ? "greatest" : "least", lowerAll(args, spans), at),
+    call(op === "IS_GREATEST" ? "greatest" : "least", lowerAlternatives(args, spans), at),
   SQLValueFunction: ({ op }, { at }) => call(valueFunctionName(op!), [], at),
   GroupingFunc: ({ args }, { at, spans }) => call("grouping", lowerAll(args, spans), at),
   MergeSupportFunc: (_, { at }) => call("merge_action", [], at),

@@ -166,5 +166,14 @@ const FROM_ITEMS: Handlers<Spans, From> = {
     lateral,
     ...aliased(alias),
   }),
-  RangeTableSample: ({ relation }, spans) => lowerFrom(relation!, spans),
+  RangeTableSample({ relation, args = [], repeatable }, spans) {
+    // A query with no columns holds the arguments, so that their parameters and calls are seen.
+    const body: Select = { kind: "select", columns: [], groupBy: [] };
+    const query: Query = {
+      kind: "query",
+      body,
+      orderBy: [{ kind: "opaque", at: spans.of(args), operands: lowerAll([...args, repeatable], spans) }],
+    };
+    return { kind: "join", type: "inner", left: lowerFrom(relation!, spans), right: { kind: "derived", query } };
+  },
 };

@@ -21,16 +21,20 @@ const SCHEMAS: Readonly<Record<string, string>> = {
     ${nothing("storage.foldername(text)", "text[]")} ${nothing("storage.filename(text)", "text")} ${nothing("storage.extension(text)", "text")}`,
 };
 
-const SIGNS =
-  /\bauth"?\."?(users|uid|jwt|role)\b|\bstorage"?\."?(objects|buckets)\b|\bschema\s+"?extensions\b|\bextensions"?\."?\w+"?\(/i;
+const SIGNS: Readonly<Record<string, RegExp>> = {
+  extensions: /\bschema\s+"?extensions\b|\bextensions"?\."?\w+"?\(/i,
+  auth: /\bauth"?\."?(users|uid|jwt|role)\b/i,
+  storage: /\bstorage"?\."?(objects|buckets)\b/i,
+};
 
-/** The schemas that Supabase would have made for these scripts: none, if they show no sign of it. */
+/** The schemas that Supabase would have made for these scripts: none, unless they use one that they do not create. */
 export function supabaseSchemas(scripts: readonly SourceText[]): string[] {
-  if (!scripts.some(({ path, text }) => /[\\/]supabase[\\/](migrations|schemas)[\\/]/.test(path) || SIGNS.test(text)))
-    return [];
-  const creates = (name: string): RegExp =>
-    new RegExp(String.raw`\bcreate\s+schema\s+(if\s+not\s+exists\s+)?"?${name}\b`, "i");
-  return Object.keys(SCHEMAS).filter((name) => !scripts.some(({ text }) => creates(name).test(text)));
+  const mention = (pattern: RegExp): boolean => scripts.some(({ text }) => pattern.test(text));
+  const absent = Object.keys(SCHEMAS).filter(
+    (name) => !mention(new RegExp(String.raw`\bcreate\s+schema\s+(if\s+not\s+exists\s+)?"?${name}\b`, "i")),
+  );
+  const inItsFolder = scripts.some(({ path }) => /[\\/]supabase[\\/](migrations|schemas)[\\/]/.test(path));
+  return inItsFolder || absent.some((name) => mention(SIGNS[name]!)) ? absent : [];
 }
 
 export function supabaseScript(schemas: readonly string[]): string {
