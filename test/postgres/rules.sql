@@ -336,3 +336,7 @@ SELECT to_json(?)
 -- case: viewKeepsLiteralsAndShapes
 -- row: { size: "long" | null; j: { pages: number } | null }
 SELECT * FROM long_book
+
+-- case: wrongArgumentType
+-- error: check its arguments
+SELECT lower(id) FROM book

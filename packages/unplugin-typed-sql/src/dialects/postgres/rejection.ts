@@ -2,6 +2,7 @@ import type { ProblemCode } from "../../model/problem.ts";
 import type { Span } from "../../model/span.ts";
 import type { Rejection } from "../dialect.ts";
 import { codeTokens, isWord } from "../lex.ts";
+import { FUNCTIONS } from "./functions.ts";
 import { LEXICON } from "./lexicon.ts";
 import type { ServerError } from "./session.ts";
 import { dottedName } from "./spans.ts";
@@ -58,6 +59,8 @@ export function rejectionOf(error: ServerError, text: string): Rejection {
       hint: error.hint ?? detail ?? "add the table to FROM",
     };
   const name = /^function ([^(]+)\(/.exec(message)?.[1] ?? /"([^"]+)"/.exec(message)?.[1];
+  if (code === "unknown-function" && name && Object.hasOwn(FUNCTIONS, name.replace("pg_catalog.", "")))
+    return { code: "invalid-sql", message, at, hint: "check its arguments, or cast them to the types that it takes" };
   const hint = message.includes("polymorphic type")
     ? CAST
     : (error.hint ?? (code === "syntax" && !message.startsWith("syntax") ? detail : (advice ?? detail)));
