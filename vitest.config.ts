@@ -3,7 +3,9 @@ import { defineConfig } from "vitest/config";
 export default defineConfig({
   test: {
     include: ["test/**/*.test.ts"],
-    exclude: ["test/fixtures/**"],
+    exclude: ["test/fixtures/**", "test/tools/**"],
+    // The default leaves one core idle, which on two cores is half of them.
+    maxWorkers: "100%",
     setupFiles: ["test/support/setup.ts"],
     onConsoleLog: (text) => !text.startsWith("[typed-sql] "),
     testTimeout: 120_000,
