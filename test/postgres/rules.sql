@@ -340,3 +340,8 @@ SELECT * FROM long_book
 -- case: wrongArgumentType
 -- error: check its arguments
 SELECT lower(id) FROM book
+
+-- case: jsonNullInArray
+-- row: { j: JsonValue[] }
+-- returns: [{"j":[null,[]]}]
+SELECT to_jsonb(ARRAY['null'::jsonb, '[]'::jsonb]) AS j

@@ -73,7 +73,9 @@ function readJson(type: JsonType, raw: string, column: string): string {
     if (part.kind === "json" && part.shape) return convertShape(part.shape, value, leaf);
     if (part.kind === "array") {
       const isFlat = part.element.type.kind !== "array" && part.element.type.kind !== "json";
-      return readItems(part.element, runtime("pgItems", value, column), column, leaf, isFlat);
+      // Here NULL cannot be told from JSON's own null.
+      const element = part.element.type.kind === "json" ? { ...part.element, nullable: true } : part.element;
+      return readItems(element, runtime("pgItems", value, column), column, leaf, isFlat);
     }
     if (part.kind === "scalar" && needsDigits(part)) {
       const text = runtime("digits", value);
