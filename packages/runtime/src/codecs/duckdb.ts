@@ -181,3 +181,8 @@ export function duckMap(encodeKey: Encoder, encodeValue: Encoder): Encoder {
     return `{${pairs}}`;
   };
 }
+
+/** DuckDB plans a statement for its values, so a bound path or a variable can change a column's type after the build. */
+export function duckPrimitive(raw: unknown, type: "string" | "boolean", column: string): unknown {
+  return typeof raw === type ? raw : badResult(column, `a ${type}`);
+}

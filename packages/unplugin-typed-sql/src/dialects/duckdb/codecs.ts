@@ -15,24 +15,25 @@ function scaleOf(type: SqlType): number {
 }
 
 function readScalar(type: ScalarType, raw: string, column: string): string {
+  const text = runtime("duckText", runtime("notNull", raw, column));
   switch (type.name) {
     case "integer":
     case "float":
     case "number":
-      return type.storage ? `Number(${runtime("duckText", raw)})` : runtime("readNumber", raw, column);
+      return type.storage ? `Number(${text})` : runtime("readNumber", raw, column);
     case "bigint":
       return runtime("readBigint", raw, column);
     case "boolean":
-      return type.storage ? runtime("readBoolean", raw, column) : raw;
+      return type.storage ? runtime("readBoolean", raw, column) : runtime("duckPrimitive", raw, '"boolean"', column);
     case "bytes":
       return runtime("duckBytes", raw);
     case "timestamp":
       return runtime(DATES[type.format!]?.read ?? "duckDate", raw, column);
     case "text":
-      return type.storage ? runtime("duckText", raw) : raw;
+      return type.storage ? text : runtime("duckPrimitive", raw, '"string"', column);
     case "decimal":
     case "other":
-      return runtime("duckText", raw);
+      return text;
   }
 }
 
