@@ -88,6 +88,42 @@ beforeAll(async () => {
 
 afterAll(() => rmSync(root, { recursive: true, force: true }));
 
+test("a library's declarations can name all that it exports from us", async () => {
+  const drivers = [
+    "better-sqlite3",
+    "node-sqlite",
+    "bun-sqlite",
+    "sqlite-wasm",
+    "libsql",
+    "d1",
+    "pg",
+    "postgres",
+    "pglite",
+    "mysql2",
+    "duckdb",
+  ];
+  const lines = drivers.map(
+    (name, n) =>
+      `import { connect as c${n} } from "typed-sql-runtime/${name}"; export const db${n} = c${n}(client), result${n} = db${n}.run(bare);`,
+  );
+  const head = `import { sql, sqlFragment } from "typed-sql-runtime"; import { withReplicas } from "typed-sql-runtime/replicas"; declare const client: any;
+    export const bare = sql\`SELECT 1\`, tags = [sql, sqlFragment] as const, parts = [sql.values({ a: 1 }), sql.and(), sql.match("a", { a: bare })] as const;`;
+  mkdirSync(join(root, "library"));
+  writeFileSync(
+    join(root, "library/index.ts"),
+    [head, ...lines, "export const replicated = withReplicas(db6, []);"].join("\n"),
+  );
+  writeFileSync(
+    join(root, "library/tsconfig.json"),
+    JSON.stringify({
+      compilerOptions: { strict: true, declaration: true, noEmit: true, module: "NodeNext", types: [] },
+    }),
+  );
+  const { output } = await node("node_modules/typescript/bin/tsc", "-p", "library");
+  rmSync(join(root, "library"), { recursive: true });
+  expect(output).toBe("");
+});
+
 describe.each([
   ["Vite", ["node_modules/vite/bin/vite.js", "build", "--ssr", "src/main.ts"]],
   ["esbuild", ["build.js"]],

@@ -245,6 +245,7 @@ export const POSTGRES: Omit<Profile, "open"> = {
   keys: [{ sql: "int PRIMARY KEY" }, { sql: "bigserial PRIMARY KEY" }, { sql: "int UNIQUE", nullable: true }],
   generated: (type, expression) => `${type} GENERATED ALWAYS AS (${expression}) STORED`,
   features: {
+    rewritesViews: true,
     filter: true,
     lateral: true,
     values: (rows, alias, count) => ({

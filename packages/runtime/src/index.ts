@@ -1,10 +1,11 @@
 import type { Query } from "./types.ts";
 
+// Each type that inference can give a user's export is exported too, or their own declarations could not name it.
 export type { Geometry } from "./codecs/postgres-geometry.ts";
-export type { AsyncDatabase, Database, QueryEvent, RunResult } from "./database/types.ts";
+export type { AsyncDatabase, Database, QueryEvent, RowidResult, RunResult } from "./database/types.ts";
 export { SqlError, type SqlErrorCode } from "./error.ts";
-export { sql, sqlFragment } from "./tags.ts";
-export type { Choice, Fragment, InvalidSql, JsonValue, Nothing, Query, SqlValue } from "./types.ts";
+export { type Sql, sql, sqlFragment } from "./tags.ts";
+export type { Choice, Fragment, InvalidSql, JsonValue, Nothing, Query, SqlValue, UntypedQuery } from "./types.ts";
 
 /** Each named query's signature. The generated .d.ts fills it in. */
 export interface Queries {}

@@ -7,6 +7,7 @@ import type { Choice, Fragment, Inlinable, Query, UntypedQuery, UntypedTag } fro
 
 type Rows<Row> = Row | readonly Row[];
 
+/** The type of `sql`. */
 export interface Sql {
   /**
    * Names a query, so that the generated types can reach it.

@@ -47,6 +47,7 @@ export type AnyQuery = Query<unknown, unknown[], never>;
 
 export type Inlinable = Fragment | Choice<string | number> | AnyQuery | Nothing;
 
+/** A query that has no generated types, as it has no name. */
 export type UntypedQuery = Query<unknown, unknown[], [args?: readonly unknown[] | Readonly<Record<string, unknown>>]>;
 
 export type UntypedTag = <const Values extends readonly unknown[]>(

@@ -6,6 +6,7 @@ export interface RunResult {
   changes: number;
 }
 
+/** What `run` gives on SQLite and MySQL. */
 export interface RowidResult extends RunResult {
   lastInsertRowid: number;
 }

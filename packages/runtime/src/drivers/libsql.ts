@@ -18,7 +18,7 @@ import {
 import { finiteBindable, SQLITE_LIMITS } from "./sqlite-params.ts";
 import { changesRows, codeOf } from "./sqlite-text.ts";
 
-interface TransactionOptions {
+export interface LibsqlTransactionOptions {
   /** When the write lock is taken. As in the client itself, the default is at once. */
   readonly mode?: "deferred" | "immediate";
 }
@@ -70,7 +70,7 @@ function toOutcome({ columns, rows, rowsAffected, lastInsertRowid }: ResultSet, 
 export function connect<C extends Client>(
   client: C,
   options?: ConnectOptions,
-): AsyncDatabase<C, RowidResult, TransactionOptions> {
+): AsyncDatabase<C, RowidResult, LibsqlTransactionOptions> {
   const isLocal = client.protocol === "file";
   const begin = transactionsOf(client);
 
@@ -83,7 +83,7 @@ export function connect<C extends Client>(
     return { ...toOutcome(result!, statement), lastInsertRowid: BigInt(rowid!.rows[0]![0] as string) };
   }
 
-  function acquire(): Connection<TransactionOptions> {
+  function acquire(): Connection<LibsqlTransactionOptions> {
     let transaction: Transaction | undefined;
     let stuck = false;
     async function attempt<T>(work: (executor: Executor) => Promise<T>): Promise<T> {
@@ -116,7 +116,7 @@ export function connect<C extends Client>(
   }
 
   // Local connections block the thread, so one that waited for another's lock could never get it.
-  const driver: AsyncDriver<TransactionOptions> = {
+  const driver: AsyncDriver<LibsqlTransactionOptions> = {
     ...SQLITE_LIMITS,
     bulkRows: isLocal ? SQLITE_LIMITS.bulkRows : undefined,
     single: isLocal,
@@ -124,7 +124,7 @@ export function connect<C extends Client>(
     acquire,
     classify,
   };
-  const database = asyncDatabase<C, RowidResult, TransactionOptions>(client, driver, options);
+  const database = asyncDatabase<C, RowidResult, LibsqlTransactionOptions>(client, driver, options);
   if (isLocal) return database;
 
   // A batch goes to a server in one request, so that no lock is held across the network.
@@ -134,7 +134,7 @@ export function connect<C extends Client>(
     return results.map((result, index) => toOutcome(result, statements[index]!));
   }
   return {
-    ...asyncDatabase<C, RowidResult, TransactionOptions>(client, { ...driver, batch }, options),
+    ...asyncDatabase<C, RowidResult, LibsqlTransactionOptions>(client, { ...driver, batch }, options),
     transaction: database.transaction,
   };
 }

@@ -11,6 +11,8 @@ import type { PostgresConnectOptions, PostgresTransactionOptions } from "./postg
 import { changesOf, PostgresOutcome } from "./postgres-outcome.ts";
 import { isText, uncheckedTexts } from "./postgres-parameters.ts";
 
+export type { PostgresTransactionOptions };
+
 /** A `Pool`, a `Client`, or a client taken from a pool. */
 interface PgClient {
   query(text: string): Promise<unknown>;

@@ -7,6 +7,8 @@ import type { PostgresTransactionOptions } from "./postgres-options.ts";
 import { type Field, PostgresOutcome } from "./postgres-outcome.ts";
 import { parameterText } from "./postgres-parameters.ts";
 
+export type { PostgresTransactionOptions };
+
 /** A `PGlite`, with any extensions. */
 interface PGliteClient {
   readonly waitReady: Promise<void>;

@@ -9,6 +9,8 @@ import type { PostgresConnectOptions, PostgresTransactionOptions } from "./postg
 import { changesOf, PostgresOutcome } from "./postgres-outcome.ts";
 import { isText, type ParameterText, uncheckedTexts } from "./postgres-parameters.ts";
 
+export type { PostgresTransactionOptions };
+
 /** What `postgres()` returns, or the `sql` of its `reserve` or `begin`. */
 interface PostgresJs {
   unsafe(text: string): PromiseLike<unknown>;

@@ -14,7 +14,7 @@ const KINDS: Partial<Record<ProblemCode, Unresolved["kind"]>> = {
 };
 
 /** The first place where a name, which may be qualified, is written. */
-export function findName(text: string, name: string, { dialect }: Pick<Analyzer, "dialect">): Span | undefined {
+function findName(text: string, name: string, { dialect }: Pick<Analyzer, "dialect">): Span | undefined {
   const tokens = codeTokens(text, dialect.lexicon);
   const wanted = name.toLowerCase();
   for (const [index, first] of tokens.entries()) {

@@ -33,7 +33,7 @@ export function inferParam({ at }: Expr, context: Context, expected: Expected | 
 }
 
 /** Whether an expression has no type of its own, and so must be inferred after its neighbours. */
-export function needsContext(expr: Expr): boolean {
+function needsContext(expr: Expr): boolean {
   switch (expr.kind) {
     case "param":
       return true;

@@ -38,7 +38,7 @@ export function inferLimits(
   for (const count of [limit, offset]) if (count) inferExpr(count, context, expecting(context.findings.rules.count));
 }
 
-export function inferBody(body: QueryBody, context: Context, demand: Demand): Relation {
+function inferBody(body: QueryBody, context: Context, demand: Demand): Relation {
   switch (body.kind) {
     case "select":
       return inferSelect(body, [], context, demand);

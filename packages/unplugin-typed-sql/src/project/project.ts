@@ -58,10 +58,6 @@ export class Project {
     return this.compilation?.dts;
   }
 
-  get queryCount(): number {
-    return this.report?.names.length ?? 0;
-  }
-
   /** Whether a change to this file can matter. */
   concerns(path: string): boolean {
     return this.isConfig(path) || this.generates(path) || (this.compilation?.concerns(path) ?? isSourceFile(path));

@@ -77,7 +77,7 @@ function lexical(statement: t.Node): t.Identifier[] {
   return statement.type === "VariableDeclaration" && statement.kind === "var" ? [] : declaredBy(statement);
 }
 
-export function bindingIn(scope: t.Node, name: string): Binding | undefined {
+function bindingIn(scope: t.Node, name: string): Binding | undefined {
   let bindings = scopes.get(scope);
   if (!bindings) {
     const ids = declaredIn(scope);

@@ -50,7 +50,7 @@ export function remember(key: Binding | t.Node, env: Env, tracer: Tracer, comput
   return held;
 }
 
-export function writesTo(binding: Binding, env: Env, kind: Write["kind"]): Write[] {
+function writesTo(binding: Binding, env: Env, kind: Write["kind"]): Write[] {
   const { name } = binding.id;
   return (env.module.writes.get(name) ?? []).filter(
     (write) => write.kind === kind && findBinding(name, write.target) === binding,
