@@ -5,6 +5,10 @@ import { kyselyProject, ourProject } from "../projects.js";
 
 const [ours, peer] = [writeProject("tsc-ours", ourProject(1000)), writeProject("tsc-kysely", kyselyProject(1000))];
 script([CLI, "generate"], ours)();
+const empty = writeProject("tsc-empty", {
+  "tsconfig.json": ourProject(0)["tsconfig.json"],
+  "src/empty.ts": "export {};",
+});
 
 for (const [version, name] of [
   ["7", "typescript"],
@@ -19,6 +23,7 @@ for (const [version, name] of [
     if (status !== 0) throw new Error(stdout);
     return { time: performance.now() - start };
   };
-  const { ratio } = await interleave({ ours: check(ours), kysely: check(peer) }, 3, 0);
+  const { ratio } = await interleave({ ours: check(ours), kysely: check(peer), empty: check(empty) }, 3, 0);
   timesFaster(`\`tsc\` ${version} on 1,000 queries`, "the same queries in Kysely", ratio("kysely", "ours"), 5);
+  timesFaster(`\`tsc\` ${version} on an empty project`, "the same", ratio("kysely", "empty"));
 }

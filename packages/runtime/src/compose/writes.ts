@@ -16,13 +16,19 @@ interface WritableColumn {
 
 type Fields = Readonly<Record<string, unknown>>;
 
-function checkKeys(row: unknown, names: ReadonlySet<string>, call: string): void {
-  if (!row || typeof row !== "object" || Array.isArray(row) || siteOf(row))
-    badValue(row, `a row of ${call}`, "an object");
-  for (const key of Object.keys(row)) {
-    if (!names.has(key) && (row as Fields)[key] !== undefined) {
+function checkKeys(rows: readonly unknown[], names: ReadonlySet<string>, call: string): void {
+  // Rows mostly have the same keys in the same order, and comparing a key costs less than looking it up.
+  const seen: string[] = [];
+  for (const row of rows) {
+    if (!row || typeof row !== "object" || Array.isArray(row) || siteOf(row))
+      badValue(row, `a row of ${call}`, "an object");
+    let position = 0;
+    for (const key in row) {
+      if (key === seen[position++]) continue;
+      if (names.has(key)) seen[position - 1] = key;
       // The key is not named, as it may be a user's input.
-      fail("invalid-key", `${call} got a key that is not one of: ${[...names].join(", ")}`);
+      else if (Object.hasOwn(row, key) && (row as Fields)[key] !== undefined)
+        fail("invalid-key", `${call} got a key that is not one of: ${[...names].join(", ")}`);
     }
   }
 }
@@ -32,19 +38,20 @@ function readerOf({ name }: WritableColumn): (row: Fields) => unknown {
   return name in Object.prototype ? (row) => (Object.hasOwn(row, name) ? row[name] : undefined) : (row) => row[name];
 }
 
-function placeholder(out: Builder, value: unknown, { encode, name, wrap }: WritableColumn): string {
-  const text = bind(out, value, encode, name);
-  return wrap ? wrap[0] + text + wrap[1] : text;
+function wrapped(placeholder: string, { wrap }: WritableColumn): string {
+  return wrap ? wrap[0] + placeholder + wrap[1] : placeholder;
 }
 
 export function setPart(columns: readonly WritableColumn[]): Part {
   const names = new Set(columns.map((column) => column.name));
   const readers = columns.map(readerOf);
   return (out, [patch]) => {
-    checkKeys(patch, names, "sql.set");
+    checkKeys([patch], names, "sql.set");
     const assignments = columns.flatMap((column, index) => {
       const value = readers[index]!(patch as Fields);
-      return value === undefined ? [] : `${column.quoted} = ${placeholder(out, value, column)}`;
+      return value === undefined
+        ? []
+        : `${column.quoted} = ${wrapped(bind(out, value, column.encode, column.name), column)}`;
     });
     out.text += assignments.join(", ") || fail("empty-input", "sql.set got nothing to set: every value is undefined");
   };
@@ -60,33 +67,53 @@ export function valuesPart(columns: readonly WritableColumn[], split: Split, noR
   const names = new Set(columns.map((column) => column.name));
   const readers = columns.map(readerOf);
 
+  // Most statements of a large write have the same text as the one before, so that is only built once.
+  let last = { key: "", text: "" };
+
+  function textOf(
+    used: readonly number[],
+    count: number,
+    cell: (column: WritableColumn, row: number, index: number) => string,
+  ): string {
+    const tuple = (_: unknown, row: number): string =>
+      `(${used.map((index) => cell(columns[index]!, row, index)).join()})`;
+    return `(${used.map((index) => columns[index]!.quoted).join(", ")}) VALUES ${Array.from({ length: count }, tuple).join()}`;
+  }
+
   function writeRows(out: Builder, rows: readonly Fields[]): void {
     const used: number[] = [];
     columns.forEach((column, index) => {
       if (column.fallback === undefined || rows.some((row) => readers[index]!(row) !== undefined)) used.push(index);
     });
     if (!used.length) used.push(0);
-    let text = `(${used.map((index) => columns[index]!.quoted).join(", ")}) VALUES `;
-    let opener = "(";
-    for (const row of rows) {
+    const { params, encodes } = out;
+    const first = params.length;
+    const omitted = new Set<number>();
+    for (let row = 0; row < rows.length; row++) {
       for (const index of used) {
-        const column = columns[index]!;
-        const value = readers[index]!(row);
-        text +=
-          opener +
-          (value === undefined ? (column.fallback ?? badValue(value, column.name)) : placeholder(out, value, column));
-        opener = ",";
+        const { encode, name, fallback } = columns[index]!;
+        const value = readers[index]!(rows[row]!);
+        if (value !== undefined) params.push(encodes ? encode(value, name) : value);
+        else omitted.add(fallback === undefined ? badValue(value, name) : row * columns.length + index);
       }
-      opener = "),(";
     }
-    out.text += `${text})`;
+    const key = `${first} ${rows.length} ${used} ${[...omitted]}`;
+    if (key !== last.key) {
+      let count = first;
+      const cell = (column: WritableColumn, row: number, index: number): string =>
+        omitted.has(row * columns.length + index)
+          ? column.fallback!
+          : wrapped(out.numbered ? `$${++count}` : "?", column);
+      last = { key, text: textOf(used, rows.length, cell) };
+    }
+    out.text += last.text;
   }
 
   return (out, [input]) => {
     const rows: readonly Fields[] = Array.isArray(input) ? input : [input];
     const { bulk } = out;
     if (!out.variant) {
-      for (const row of rows) checkKeys(row, names, "sql.values");
+      checkKeys(rows, names, "sql.values");
       if (split !== "never") bulk.left = rows.length;
     } else if (!rows.length) {
       out.text += noRows;

@@ -5,6 +5,7 @@ import { runtime } from "./dialect.ts";
 export type Convert = (type: SqlType, raw: string) => string;
 
 export function stringLiteral(text: string): string {
+  if (/^[\w ]*$/.test(text)) return `"${text}"`;
   // These would end a <script> block or, in older parsers, a line.
   return JSON.stringify(text).replace(
     /<(?=\/script|!--)|[\u2028\u2029]/gi,

@@ -24,6 +24,7 @@ export function compareText(a: string, b: string): number {
 }
 
 function pascalCase(name: string): string {
+  if (/^[a-z][a-z\d]*$/i.test(name)) return name[0]!.toUpperCase() + name.slice(1);
   const words = name.match(/[\p{L}\p{Nd}]+/gu) ?? [];
   // Older compilers know fewer letters than JavaScript does, so only the basic plane is kept.
   const joined = words
