@@ -1,5 +1,6 @@
 import type { Schema } from "../infer/schema.ts";
 import { HISTORY_TABLE } from "../migrate/history-table.ts";
+import { compareText } from "../model/compare-text.ts";
 import { RUNTIME_PACKAGE } from "../scan/module.ts";
 import { writableFields } from "./hole-types.ts";
 import type { Signature } from "./signature.ts";
@@ -17,10 +18,6 @@ export interface NamedSignature extends Signature {
   /** The wanted name of its row type, less "Row". */
   readonly stem: string;
   readonly key: string;
-}
-
-export function compareText(a: string, b: string): number {
-  return a < b ? -1 : a > b ? 1 : 0;
 }
 
 function pascalCase(name: string): string {

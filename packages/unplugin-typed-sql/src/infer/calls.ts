@@ -1,4 +1,4 @@
-import type { Argument, ArgumentRule, FunctionRule } from "../model/function-rule.ts";
+import { anyNull, type Argument, type ArgumentRule, type FunctionRule } from "../model/function-rule.ts";
 import { ANYTHING, isScalar, NULL, NUMBER, type SqlType, type Typed, UNKNOWN, widen } from "../model/sql-type.ts";
 import type { Call, Window } from "../model/tree.ts";
 import { assuming, type Context, ifFalse, ifTrue, type Scope, type Value } from "./context.ts";
@@ -75,7 +75,7 @@ export function mayBeNull({ nulls }: FunctionRule, args: readonly Argument[]): b
     case "never":
       return false;
     case "strict":
-      return args.some((arg) => arg.nullable);
+      return anyNull(args);
     case "if-all":
       return args.every((arg) => arg.nullable);
     case "strict-or-null":

@@ -49,3 +49,6 @@ export interface FunctionRule {
 
 /** Operators are in it too, under their symbol; unary ones have one argument. */
 export type FunctionTable = Readonly<Record<string, FunctionRule | readonly FunctionRule[]>>;
+
+export const anyNull = (args: readonly Argument[]): boolean => args.some((arg) => arg.nullable);
+export const firstNull = (args: readonly Argument[]): boolean => args[0]?.nullable ?? true;

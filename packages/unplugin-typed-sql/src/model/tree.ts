@@ -287,3 +287,7 @@ export type Statement =
   | Merge
   /** DDL, PRAGMA and the like. `inner` is a statement inside it that may hold parameters. */
   | { readonly kind: "other"; readonly inner?: Statement };
+
+export function negated(operand: Expr, not: boolean | undefined): Expr {
+  return not ? { kind: "not", at: operand.at, operand } : operand;
+}

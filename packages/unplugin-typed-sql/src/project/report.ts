@@ -1,8 +1,9 @@
 import { compareDiagnostics } from "../diagnostics/format.ts";
 import { type Diagnostic, isError } from "../diagnostics/diagnostic.ts";
-import { compareText, declarationFile, named, type TableTypes, tableTypes } from "../emit/declarations.ts";
+import { declarationFile, named, type TableTypes, tableTypes } from "../emit/declarations.ts";
 import { invalidSignature } from "../emit/signature.ts";
 import type { Schema } from "../infer/schema.ts";
+import { compareText } from "../model/compare-text.ts";
 import { noSchema } from "../schema/find.ts";
 import type { Compilation } from "./compilation.ts";
 import type { NamedQuery, Unit } from "./compile-module.ts";

@@ -1,17 +1,13 @@
 import { createHash } from "node:crypto";
 import type { Verdict } from "../dialects/dialect.ts";
 import type { Catalog } from "../model/catalog.ts";
+import { compareText } from "../model/compare-text.ts";
 
 /** All that an engine has said about one schema. */
 export interface Answers {
   readonly catalog: Catalog;
   /** By the statement's text. */
   readonly verdicts: ReadonlyMap<string, Verdict>;
-}
-
-/** By code unit, as the order must not depend on a machine's locale. */
-export function compareText(a: string, b: string): number {
-  return a < b ? -1 : a > b ? 1 : 0;
 }
 
 export function isRecord(value: unknown): value is Record<string, unknown> {

@@ -4,8 +4,9 @@ import { type DatabaseSettings, DIALECT_NAMES, type DialectName } from "../confi
 import type { Verdict } from "../dialects/dialect.ts";
 import { messageOf, refuse } from "../diagnostics/diagnostic.ts";
 import type { Catalog } from "../model/catalog.ts";
+import { compareText } from "../model/compare-text.ts";
 import { relativePath } from "../project/paths.ts";
-import { type Answers, asStored, compareText, isRecord } from "./answers.ts";
+import { type Answers, asStored, isRecord } from "./answers.ts";
 import { isCatalog, isStatement } from "./lock-shape.ts";
 
 /**

@@ -1,5 +1,5 @@
 // A function that is not listed still has the engine's type, and may be NULL.
-import type { Argument, FunctionRule, FunctionTable } from "../../model/function-rule.ts";
+import { anyNull, type Argument, type FunctionRule, type FunctionTable } from "../../model/function-rule.ts";
 import { ANY_JSON, ANYTHING, BYTES, FLOAT, INTEGER, isScalar, TEXT, UNKNOWN } from "../../model/sql-type.ts";
 import {
   arithmetic,
@@ -38,12 +38,10 @@ const OF_TEXT = { args: [TEXT] } as const;
 const ALIKE = { args: ["same"] } as const;
 const BUILDS = { takesNull: true } as const;
 
-const anyNullable = (args: Args): boolean => args.some((arg) => arg.nullable);
-
 /** Division by zero gives NULL, except that `/` on numbers gives an infinity. */
 function mayDivideByZero(args: Args): boolean {
   const divisor = args[1]?.constant;
-  return anyNullable(args) || typeof divisor !== "number" || !divisor;
+  return anyNull(args) || typeof divisor !== "number" || !divisor;
 }
 
 /** Names with a space are made up by the lowering. */
@@ -70,7 +68,7 @@ const SCALARS: readonly Entry[] = [
     {
       ...ALIKE,
       returns: fractional,
-      nulls: (args) => (fractional(args).kind === "unknown" ? mayDivideByZero(args) : anyNullable(args)),
+      nulls: (args) => (fractional(args).kind === "unknown" ? mayDivideByZero(args) : anyNull(args)),
       strict: true,
     },
   ],
@@ -90,7 +88,7 @@ const SCALARS: readonly Entry[] = [
   ["||", strict(concatenated, OF_TEXT)],
   [
     "concat",
-    { returns: concatenated, nulls: (args) => concatenated(args).kind === "unknown" && anyNullable(args), ...OF_TEXT },
+    { returns: concatenated, nulls: (args) => concatenated(args).kind === "unknown" && anyNull(args), ...OF_TEXT },
   ],
   ["concat_ws", { returns: TEXT, nulls: ([separator]) => separator?.nullable ?? true, ...OF_TEXT }],
   [
@@ -235,7 +233,7 @@ const OVER_ROWS: readonly Entry[] = [
       ...WINDOW,
       args: ["same", INTEGER, "same"],
       returns: "same",
-      nulls: (args) => args.length < 3 || anyNullable(args),
+      nulls: (args) => args.length < 3 || anyNull(args),
     },
   ],
 ];

@@ -1,6 +1,6 @@
 // A result column's type comes from the server. These decide the types of parameters and of values inside JSON.
 import { mergeAll, stored } from "../../infer/merge-types.ts";
-import type { Argument } from "../../model/function-rule.ts";
+import { anyNull, type Argument } from "../../model/function-rule.ts";
 import {
   ANY_JSON,
   BYTES,
@@ -16,9 +16,6 @@ import {
 import { BIGINT, DATE, DECIMAL, TIME, TIMESTAMP } from "./types.ts";
 
 export type Args = readonly Argument[];
-
-export const anyNull = (args: Args): boolean => args.some((arg) => arg.nullable);
-export const firstNull = (args: Args): boolean => args[0]?.nullable ?? true;
 
 function formatOf({ type }: Typed): string | undefined {
   return "format" in type ? type.format : undefined;

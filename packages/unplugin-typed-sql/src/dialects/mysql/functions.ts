@@ -1,12 +1,17 @@
 import { jsonBuilders } from "../../infer/json-shapes.ts";
-import type { ArgumentRule, FunctionRule, FunctionTable, NullRule } from "../../model/function-rule.ts";
-import { BYTES, FLOAT, INTEGER, NUMBER, TEXT, UNKNOWN } from "../../model/sql-type.ts";
 import {
   anyNull,
+  type ArgumentRule,
+  firstNull,
+  type FunctionRule,
+  type FunctionTable,
+  type NullRule,
+} from "../../model/function-rule.ts";
+import { BYTES, FLOAT, INTEGER, NUMBER, TEXT, UNKNOWN } from "../../model/sql-type.ts";
+import {
   arithmetic,
   dateStep,
   extreme,
-  firstNull,
   fractional,
   nest,
   ofFirst,

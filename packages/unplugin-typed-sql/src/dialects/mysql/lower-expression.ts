@@ -1,6 +1,6 @@
 import type { Span } from "../../model/span.ts";
 import { BYTES, FLOAT, INTEGER, NULL, scalar, TEXT } from "../../model/sql-type.ts";
-import type { Compare, Expr } from "../../model/tree.ts";
+import { type Compare, type Expr, negated } from "../../model/tree.ts";
 import { nameOf } from "../lex.ts";
 import { fold } from "./lexicon.ts";
 import { call, lowerCall, lowerDateStep, lowerSpecialCall } from "./lower-call.ts";
@@ -24,10 +24,6 @@ const COMPARISONS: Readonly<Record<string, Compare["operator"]>> = {
 
 /** Functions that need no brackets. */
 const NILADIC = /^(current_(date|time|timestamp|user|role)|utc_(date|time|timestamp)|localtime(stamp)?)$/i;
-
-function negated(expr: Expr, not: boolean | undefined): Expr {
-  return not ? { kind: "not", at: expr.at, operand: expr } : expr;
-}
 
 function numberLiteral(text: string, at: Span): Expr {
   const value = Number(text) + 0;

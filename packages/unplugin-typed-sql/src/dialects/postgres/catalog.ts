@@ -1,10 +1,11 @@
 import { refusesNull } from "../../infer/check-constraints.ts";
 import { HISTORY_TABLE } from "../../migrate/history-table.ts";
 import type { Catalog, Column, Table } from "../../model/catalog.ts";
+import { compareText } from "../../model/compare-text.ts";
 import type { FunctionRule } from "../../model/function-rule.ts";
 import { widen } from "../../model/sql-type.ts";
 import type { Expr } from "../../model/tree.ts";
-import { compareText, sortedJson } from "../../recording/answers.ts";
+import { sortedJson } from "../../recording/answers.ts";
 import { CATALOG, type CatalogRows, type ColumnRow, type FunctionRow, type TableRow } from "./catalog-queries.ts";
 import { conditionOf, type DatabaseTypes, narrowed } from "./database-types.ts";
 import type { Session } from "./session.ts";

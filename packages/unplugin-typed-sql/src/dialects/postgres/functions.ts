@@ -1,5 +1,5 @@
 // What is not listed may be NULL and may be volatile, and has the type that the engine gives it.
-import type { Argument, FunctionRule, FunctionTable } from "../../model/function-rule.ts";
+import { anyNull, type Argument, type FunctionRule, type FunctionTable } from "../../model/function-rule.ts";
 import { BYTES, type Field, innermost, isScalar, type SqlType, TEXT, UNKNOWN } from "../../model/sql-type.ts";
 import { JSON_FUNCTIONS } from "./json-functions.ts";
 import { OPERATORS } from "./operators.ts";
@@ -107,7 +107,7 @@ const NEIGHBOUR: FunctionRule = {
   ...WINDOW,
   args: ["same", INT4, "same"],
   returns: "same",
-  nulls: (args) => args.length < 3 || args.some((arg) => arg.nullable),
+  nulls: (args) => args.length < 3 || anyNull(args),
 };
 
 const ENTRIES: readonly Entry[] = [

@@ -1,7 +1,7 @@
 import type { A_Const, A_Expr, A_Indirection, CaseExpr, Node, SubLink } from "libpg-query";
 import type { Span } from "../../model/span.ts";
 import { innermost, isScalar, NULL, scalar, type SqlType, TEXT } from "../../model/sql-type.ts";
-import type { Compare, Expr, LiteralValue } from "../../model/tree.ts";
+import { type Compare, type Expr, type LiteralValue, negated } from "../../model/tree.ts";
 import { valueFunctionName } from "./column-name.ts";
 import { CALLS } from "./lower-call.ts";
 import { lowerQuery } from "./lower-query.ts";
@@ -57,10 +57,6 @@ export function opaque(node: object, { at, spans }: Place, type?: SqlType): Expr
 
 export function call(name: string, args: readonly Expr[], at: Span): Expr {
   return { kind: "call", at, name, args };
-}
-
-function negated(operand: Expr, isNegated: boolean): Expr {
-  return isNegated ? { kind: "not", at: operand.at, operand } : operand;
 }
 
 export function textLiteral(value: string, at: Span, coercible?: boolean): Expr {

@@ -1,4 +1,4 @@
-import type { Argument, FunctionRule } from "../../model/function-rule.ts";
+import { anyNull, type Argument, type FunctionRule } from "../../model/function-rule.ts";
 import { ANYTHING, innermost, isScalar, type SqlType, TEXT, type Typed, UNKNOWN } from "../../model/sql-type.ts";
 import {
   arithmetic,
@@ -35,8 +35,7 @@ const concatenation: Returns = (args) => {
 /** Joining arrays passes over a NULL. */
 const CONCATENATE: FunctionRule = {
   returns: concatenation,
-  nulls: (args) =>
-    args.some(({ type, nullable }) => type.kind === "array" && !nullable) ? false : args.some((arg) => arg.nullable),
+  nulls: (args) => (args.some(({ type, nullable }) => type.kind === "array" && !nullable) ? false : anyNull(args)),
   strict: (args) => args.every(({ type }) => type.kind === "scalar" || type.kind === "json"),
 };
 

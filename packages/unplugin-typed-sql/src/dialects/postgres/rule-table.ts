@@ -1,4 +1,4 @@
-import type { FunctionRule, FunctionTable } from "../../model/function-rule.ts";
+import { anyNull, type FunctionRule, type FunctionTable } from "../../model/function-rule.ts";
 
 /** Names with white space between them, and the rule or the overloads that they share. */
 export type Entry = readonly [names: string, ...rules: FunctionRule[]];
@@ -39,7 +39,7 @@ export function strictIf(
   isTotal: Extract<FunctionRule["nulls"], (args: never) => boolean>,
   rest?: Partial<FunctionRule>,
 ): FunctionRule {
-  return { returns, strict: true, nulls: (args) => args.some((arg) => arg.nullable) || !isTotal(args), ...rest };
+  return { returns, strict: true, nulls: (args) => anyNull(args) || !isTotal(args), ...rest };
 }
 
 /** An aggregate that is NULL only when it has no rows. */

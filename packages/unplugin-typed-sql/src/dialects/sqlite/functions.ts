@@ -1,8 +1,14 @@
 import { jsonBuilders } from "../../infer/json-shapes.ts";
-import { mergeAll, stored } from "../../infer/merge-types.ts";
-import type { Argument, ArgumentRule, FunctionRule, FunctionTable, NullRule } from "../../model/function-rule.ts";
+import { mergeAll } from "../../infer/merge-types.ts";
 import {
-  ANY_JSON,
+  anyNull,
+  type ArgumentRule,
+  firstNull,
+  type FunctionRule,
+  type FunctionTable,
+  type NullRule,
+} from "../../model/function-rule.ts";
+import {
   BYTES,
   FLOAT,
   INTEGER,
@@ -11,14 +17,24 @@ import {
   scalar,
   type SqlType,
   TEXT,
-  type Typed,
   UNKNOWN,
   widen,
 } from "../../model/sql-type.ts";
-import { BIGINT, COLLATE, BOOLEAN, BUILT_JSON, JSON_TEXT, TEXT_OR_NUMBER } from "./types.ts";
+import {
+  arithmetic,
+  bitwise,
+  dividing,
+  isNumeric,
+  mayBeBytes,
+  nest,
+  ofNumbers,
+  pathsNull,
+  unlessNow,
+  unlessNumbers,
+} from "./function-types.ts";
+import { BOOLEAN, BUILT_JSON, COLLATE, JSON_TEXT, TEXT_OR_NUMBER } from "./types.ts";
 
 type Returns = FunctionRule["returns"];
-type Args = readonly Argument[];
 
 function rule(
   returns: Returns,
@@ -35,68 +51,6 @@ function each(names: string, value: FunctionRule | readonly FunctionRule[]): Fun
 
 function oneOf(...literals: string[]): SqlType {
   return scalar("text", { literals, closed: true });
-}
-
-const anyNull = (args: Args): boolean => args.some((arg) => arg.nullable);
-const firstNull = (args: Args): boolean => args[0]?.nullable ?? true;
-const isNumeric = ({ type }: Typed): boolean =>
-  isScalar(stored(type), "integer", "float", "number") || type.kind === "null";
-const mayBeBytes = ({ type }: Typed): boolean =>
-  type.kind === "unknown" ||
-  (type.kind === "union" ? type.members : [type]).some((member) => isScalar(member, "bytes"));
-const isWhole = ({ type }: Typed): boolean => isScalar(stored(type), "integer") || type.kind === "null";
-
-/** Integers give integers, and one float makes the result a float. Text is read as either. */
-function arithmetic(args: Args): SqlType {
-  if (args.every(isWhole)) return args.some(({ type }) => isScalar(type, "bigint")) ? BIGINT : INTEGER;
-  return args.some(({ type }) => isScalar(type, "float")) ? FLOAT : NUMBER;
-}
-
-const bitwise = (args: Args): SqlType => (args.some(({ type }) => isScalar(type, "bigint")) ? BIGINT : INTEGER);
-
-/** Dividing by zero gives NULL, and % first truncates its divisor. */
-function dividing(least: number): Partial<FunctionRule> & { nulls: NullRule } {
-  return {
-    strict: true,
-    nulls: (args) => anyNull(args) || typeof args[1]?.constant !== "number" || Math.abs(args[1].constant) < least,
-  };
-}
-
-/** The math functions give NULL for anything that is not a number. */
-const ofNumbers: Partial<FunctionRule> = { strict: true };
-const unlessNumbers = (args: Args): boolean => anyNull(args) || !args.every(isNumeric);
-
-const SAFE_MODIFIER =
-  /^([+-]?\d{1,3} (second|minute|hour|day|month|year)s?|start of (day|month|year)|weekday [0-6]|localtime|utc|subsec(ond)?)$/i;
-
-/** Any text may fail to be a date, except the present, a few plain steps away. */
-function unlessNow(args: Args): boolean {
-  const [time, ...modifiers] = args.map((arg) => arg.constant);
-  return (
-    args.length > 0 &&
-    (time !== "now" ||
-      modifiers.length > 2 ||
-      !modifiers.every((modifier) => typeof modifier === "string" && SAFE_MODIFIER.test(modifier)))
-  );
-}
-
-const DIRECT_JSON =
-  /^(->|json(_(array|array_insert|group_array|group_object|insert|object|patch|quote|remove|replace|set))?)$/;
-
-/** How a value reads once SQLite has put it inside JSON. */
-function nest({ type, nullable, expr }: Argument): Typed {
-  if (type.kind === "json") {
-    // JSON that has passed through anything may arrive as a string, and without a shape nothing tells that from a JSON string.
-    return {
-      type: type.shape || type.stored || (expr.kind === "call" && DIRECT_JSON.test(expr.name)) ? type : ANY_JSON,
-      nullable,
-    };
-  }
-  const members = type.kind === "union" ? type.members : [type];
-  const isPlain = members.every(
-    (member) => member.kind === "null" || (member.kind === "scalar" && !member.maybeJson && member.name !== "bytes"),
-  );
-  return { type: isPlain ? type : ANY_JSON, nullable };
 }
 
 const json = jsonBuilders(nest, BUILT_JSON);
@@ -234,9 +188,6 @@ const WINDOWS: FunctionTable = {
   ...each("first_value last_value", rule("same", "strict", ["same"], { ...WINDOW, framed: true })),
   nth_value: rule("same", "sometimes", ["same", INTEGER], WINDOW),
 };
-
-const pathsNull = (args: Args): boolean =>
-  !args.length || args.some((arg, index) => arg.nullable && (index === 0 || index % 2 === 1));
 
 const JSON_FUNCTIONS: FunctionTable = {
   json: rule(

@@ -1,7 +1,7 @@
 import type * as ast from "sqlite3-parser";
 import type { Span } from "../../model/span.ts";
 import { BYTES, FLOAT, INTEGER, NULL, scalar, TEXT } from "../../model/sql-type.ts";
-import type { Compare, Expr, Window } from "../../model/tree.ts";
+import { type Compare, type Expr, negated, type Window } from "../../model/tree.ts";
 import { lowerSelect } from "./lower-statement.ts";
 import { BOOLEAN, castType, COLLATE } from "./types.ts";
 
@@ -50,10 +50,6 @@ function numberLiteral(text: string, sign: number, at: Span): Expr {
   if (Number.isSafeInteger(value))
     return { kind: "literal", at, type: scalar("integer", { literals: [value] }), value };
   return { kind: "literal", at, type: INTEGER };
-}
-
-function negated(expr: Expr, not: boolean): Expr {
-  return not ? { kind: "not", at: expr.at, operand: expr } : expr;
 }
 
 function column(name: string, at: Span): Expr {
