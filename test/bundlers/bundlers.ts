@@ -1,3 +1,4 @@
+import { stripVTControlCharacters } from "node:util";
 import * as esbuild from "esbuild";
 import { rollup, watch as rollupWatch } from "rollup";
 import forEsbuild from "unplugin-typed-sql/esbuild";
@@ -78,7 +79,9 @@ function webpackLike(plugin, load) {
       infrastructureLogging: { level: "none" },
       plugins: [plugin()],
     });
-  const errorOf = (error, stats) => error?.message ?? (stats.hasErrors() ? stats.toString("errors-only") : undefined);
+  // Rspack colours an error wherever the environment suggests it, as CI does, whatever `colors` says.
+  const errorOf = (error, stats) =>
+    error?.message ?? (stats.hasErrors() ? stripVTControlCharacters(stats.toString("errors-only")) : undefined);
   return {
     async build(app: App) {
       const compiler = create(app);
