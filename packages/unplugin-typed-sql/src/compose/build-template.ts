@@ -8,6 +8,7 @@ import type { Place, PlanBuilder } from "./build-plan.ts";
 import { literalOf } from "./composer.ts";
 import type { Directive } from "./directives.ts";
 import type { Param, Part, Piece, TemplatePiece, Text, Trail } from "./plan.ts";
+import type { Exported } from "./spreads.ts";
 import type { Segment } from "./template.ts";
 import { notesFor } from "./trail.ts";
 
@@ -39,7 +40,7 @@ export class TemplateBuilder {
     for (const problem of problems) this.problems.push({ ...problem, notes: notesFor(trail) });
 
     const parts: Part[] = [];
-    const spreads = new Map<number, { path: string; name: string }>();
+    const spreads = new Map<number, Exported>();
     let lead = "";
     let afterBreak = false;
     for (const [position, segment] of segments.entries()) {
@@ -82,11 +83,11 @@ export class TemplateBuilder {
     site: Site,
     env: Env,
     place: Place,
-    spreads: Map<number, { path: string; name: string }>,
+    spreads: Map<number, Exported>,
   ): Part[] {
-    const { held, hole, exporter, name } = this.plan.composer.spreadsOf(site).get(segment)!;
+    const { held, hole, exporter, exported, name } = this.plan.composer.spreadsOf(site).get(segment)!;
     if (hole === undefined) return this.plainText(held, segment.at, place);
-    if (exporter) spreads.set(hole, { path: exporter.path, name });
+    if (exported) spreads.set(hole, exported);
     return [
       {
         kind: "hole",

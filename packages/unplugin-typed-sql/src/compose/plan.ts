@@ -3,6 +3,7 @@ import type { Diagnostic, Location } from "../diagnostics/diagnostic.ts";
 import type { Column, Table } from "../model/catalog.ts";
 import type { Site, Test } from "../trace/held.ts";
 import type { Directive } from "./directives.ts";
+import type { Exported } from "./spreads.ts";
 
 /** The chain of fragments through which some text got into a query, innermost first. */
 export interface Trail {
@@ -84,7 +85,7 @@ export interface TemplatePiece extends PieceBase {
   readonly kind: "template";
   readonly parts: readonly Part[];
   /** `...name` fragments that have values and can be imported, by hole index. */
-  readonly spreads: ReadonlyMap<number, { readonly path: string; readonly name: string }>;
+  readonly spreads: ReadonlyMap<number, Exported>;
 }
 
 export interface MatchPiece extends PieceBase {

@@ -1,12 +1,13 @@
 import { type Location, refuse } from "../diagnostics/diagnostic.ts";
 import { didYouMean } from "../model/suggest.ts";
-import { findBinding } from "../scan/bindings.ts";
-import { exportsOf } from "../scan/exports.ts";
+import { type Binding, findBinding } from "../scan/bindings.ts";
+import { type Export, exportsOf } from "../scan/exports.ts";
 import { locate, type SourceModule } from "../scan/module.ts";
 import { isFunction } from "../scan/syntax.ts";
 import { type Held, leavesOf, type Site } from "../trace/held.ts";
 import type { Tracer } from "../trace/tracer.ts";
 import { readVariable } from "../trace/variables.ts";
+import { importOf } from "../trace/written-types.ts";
 
 /** Where a `...name` may be looked for. */
 export interface ProjectFiles {
@@ -18,6 +19,20 @@ export interface Spread {
   readonly held: Held;
   /** Unset where the name is in scope. */
   readonly exporter?: SourceModule;
+  /** The export by which a declaration file can name it, if there is one. */
+  readonly exported?: Exported;
+}
+
+export interface Exported {
+  readonly module: SourceModule;
+  readonly name: string;
+}
+
+function exportOf(binding: Binding, module: SourceModule, { modules }: Tracer): Exported | undefined {
+  const isBinding = (entry: Export): boolean =>
+    entry.kind === "local" && entry.node.type === "Identifier" && findBinding(entry.node.name, entry.node) === binding;
+  const [name] = [...exportsOf(module).named].find(([, entry]) => isBinding(entry)) ?? [];
+  return name === undefined ? importOf(binding.id, { module, modules }) : { module, name };
 }
 
 function sitesIn(held: Held | undefined): Site[] {
@@ -29,7 +44,7 @@ export function resolveSpread(name: string, at: Location, site: Site, tracer: Tr
   const binding = findBinding(name, site.node);
   const local = binding && readVariable(name, site.node, tracer.rootOf(site.module), tracer);
   if (local && (sitesIn(local).length || (site.kind === "fragment" && isFunction(binding.scope))))
-    return { held: local };
+    return { held: local, exported: exportOf(binding, site.module, tracer) };
 
   const found = new Map<Site, Required<Spread>>();
   for (const exporter of files.mentioning(name)) {
@@ -37,7 +52,8 @@ export function resolveSpread(name: string, at: Location, site: Site, tracer: Tr
     const held = entry && tracer.exported(exporter, name);
     const [first] = sitesIn(held);
     // A barrel's re-export is the same fragment, and the file that defines it is the one to import.
-    if (first && (!found.has(first) || first.module === exporter)) found.set(first, { held: held!, exporter });
+    if (first && (!found.has(first) || first.module === exporter))
+      found.set(first, { held: held!, exporter, exported: { module: exporter, name } });
   }
   if (found.size > 1) {
     const notes = [...found.keys()].map((each) => ({ text: "one is", at: locate(each.module, each.node) }));

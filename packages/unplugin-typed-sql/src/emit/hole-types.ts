@@ -1,12 +1,15 @@
 import type { Checked, CheckedParam } from "../check/checked.ts";
 import { literalOf } from "../compose/composer.ts";
 import type { MatchPiece, Param, Piece, Slot, TemplatePiece, WritePiece } from "../compose/plan.ts";
+import type { Exported } from "../compose/spreads.ts";
 import { stringLiteral } from "../dialects/decoder-code.ts";
 import type { Column } from "../model/catalog.ts";
 import { isSqlFile } from "../scan/prefilter.ts";
 import type { Site } from "../trace/held.ts";
+import type { Tracer } from "../trace/tracer.ts";
 import { takesNull } from "./dynamic-descriptor.ts";
 import { bracketed, typeKey, type TypePrinter, TYPES, unionOf } from "./type-text.ts";
+import { type Condition, conditionOn, type FragmentValue, under } from "./value-conditions.ts";
 
 const ANY_QUERY = `${TYPES}.Query<unknown, unknown[], never>`;
 const NOTHING = `${TYPES}.Nothing`;
@@ -14,6 +17,8 @@ const NOTHING = `${TYPES}.Nothing`;
 function fragmentOf(values: readonly string[]): string {
   return `${TYPES}.Fragment<readonly [${values.join(", ")}]>`;
 }
+
+const NO_VALUES = fragmentOf([]);
 
 export function keyType(keys: readonly string[]): string {
   return unionOf(keys.flatMap((key) => (/^(0|[1-9]\d*)$/.test(key) ? [key, stringLiteral(key)] : stringLiteral(key))));
@@ -31,13 +36,23 @@ export function writableFields(columns: readonly Column[], kind: WritePiece["kin
 
 /** Says what each hole of a query must be given, down through its fragments. */
 export class HoleTypes {
-  /** Conditions on exported `...name` fragments, which reach the query through no hole. */
-  readonly spreadChecks = new Set<string>();
+  /** Conditions on `...name` fragments, which reach the query through no hole. */
+  readonly spreadConditions: Condition[] = [];
   private readonly printer: TypePrinter;
   private readonly typeVariables: ReadonlyMap<MatchPiece, string>;
+  private readonly tracer: Tracer;
+  /** The values in the fragments of the hole that is being typed. */
+  private readonly values: FragmentValue[] = [];
+  private readonly confusable = new Set<FragmentValue>();
   private readonly uses = new Map<Param, CheckedParam[]>();
 
-  constructor(combinations: readonly Checked[], printer: TypePrinter, typeVariables: ReadonlyMap<MatchPiece, string>) {
+  constructor(
+    combinations: readonly Checked[],
+    printer: TypePrinter,
+    typeVariables: ReadonlyMap<MatchPiece, string>,
+    tracer: Tracer,
+  ) {
+    this.tracer = tracer;
     this.printer = printer;
     this.typeVariables = typeVariables;
     for (const [param, use] of combinations.flatMap((each) => each.params)) {
@@ -75,30 +90,72 @@ export class HoleTypes {
     return nullable ? `${joined} | null` : joined;
   }
 
-  holesOf(piece: TemplatePiece, isRoot = false): string[] {
-    const types = literalOf(piece.site).expressions.map(() => "unknown");
+  /** The type of each `${}` of the query itself. */
+  parametersOf(root: TemplatePiece): string[] {
+    return this.holesOf(root, true);
+  }
+
+  private holesOf(piece: TemplatePiece, isRoot = false): string[] {
+    const { expressions } = literalOf(piece.site);
+    const types = expressions.map(() => "unknown");
     for (const part of piece.parts) {
-      if (part.kind === "param" && part.hole !== undefined) types[part.hole] = this.common(this.uses.get(part));
-      if (part.kind !== "hole") continue;
-      const spread = piece.spreads.get(part.index);
-      if (part.index < types.length) types[part.index] = this.slot(part.slot, !isRoot);
-      else if (spread && /\.[cm]?tsx?$/.test(spread.path))
-        this.spreadChecks.add(
-          `[typeof ${this.printer.importType(spread.path)}.${spread.name}] extends [${this.slot(part.slot, true)}]`,
-        );
+      if (part.kind === "param" && part.hole !== undefined) {
+        const needed = (types[part.hole] = this.common(this.uses.get(part)));
+        if (!isRoot) this.values.push({ node: expressions[part.hole]!, module: piece.site.module, needed });
+      } else if (part.kind === "hole" && part.index < types.length) {
+        types[part.index] = isRoot ? this.parameter(part.slot) : this.slot(part.slot, true);
+      } else if (part.kind === "hole") {
+        this.spread(part.slot, piece.spreads.get(part.index));
+      }
     }
     return types;
   }
 
-  /** Inside a fragment, a hole's declared type may allow nothing although this query always fills it. */
-  private slot({ pieces, ruledOut, optional }: Slot, lenient: boolean): string {
-    const isFixed = pieces.length === 1 && !ruledOut.length;
-    const members = [
+  /** Takes the values that were met since there were `start`, and gives the conditions on those that need one. */
+  private conditionsFrom(start: number, isErased: boolean): Condition[] {
+    return this.values
+      .splice(start)
+      .filter((value) => isErased || this.confusable.has(value) || this.tracer.mayEraseValues)
+      .flatMap((value) => conditionOn(value, this.tracer.modules) ?? []);
+  }
+
+  private parameter(slot: Slot): string {
+    const type = this.slot(slot, false);
+    const [before, after] = under(this.conditionsFrom(0, false));
+    return before + type + after;
+  }
+
+  private spread(slot: Slot, exported: Exported | undefined): void {
+    const start = this.values.length;
+    const type = this.slot(slot, true);
+    const isNameable =
+      !!exported && /\.[cm]?tsx?$/.test(exported.module.path) && typeKey(exported.name) === exported.name;
+    this.spreadConditions.push(...this.conditionsFrom(start, !isNameable));
+    if (isNameable)
+      this.spreadConditions.push({
+        test: `[typeof ${this.printer.importType(exported.module.path)}.${exported.name}] extends [${type}]`,
+        message: "a value in a ...name fragment has the wrong type for this query",
+      });
+  }
+
+  /** The types of fragments that stand in one place, where a wrong value in one could pass for another's. */
+  private alternatives(slots: readonly Slot[]): string[] {
+    const start = this.values.length;
+    const types = slots.flatMap(({ pieces, ruledOut }) => [
       ...pieces.map((piece) => this.piece(piece)),
       ...ruledOut.map(looseType),
-      ...(pieces.length || ruledOut.length ? [] : [`${TYPES}.Fragment`]),
-    ];
-    return unionOf(optional || lenient || !isFixed ? [...members, NOTHING] : members);
+    ]);
+    if (new Set(types.filter((type) => type !== NO_VALUES)).size > 1)
+      for (const value of this.values.slice(start)) this.confusable.add(value);
+    return types;
+  }
+
+  /** Inside a fragment, a hole's declared type may allow nothing although this query always fills it. */
+  private slot(slot: Slot, lenient: boolean): string {
+    const members = this.alternatives([slot]);
+    const isFixed = slot.pieces.length === 1 && !slot.ruledOut.length;
+    if (!members.length) members.push(`${TYPES}.Fragment`);
+    return unionOf(slot.optional || lenient || !isFixed ? [...members, NOTHING] : members);
   }
 
   private piece(piece: Piece): string {
@@ -107,7 +164,7 @@ export class HoleTypes {
         // A named query has had its values checked by its own signature.
         return piece.site.name || isSqlFile(piece.site.module.path) ? ANY_QUERY : fragmentOf(this.holesOf(piece));
       case "id":
-        return fragmentOf([]);
+        return NO_VALUES;
       case "match": {
         const cases = piece.keys.map(
           (key, index) => `readonly ${typeKey(key)}: ${this.slot(piece.cases[index]!, true)}`,
@@ -117,9 +174,10 @@ export class HoleTypes {
       case "and":
       case "or":
       case "join": {
-        const items = piece.items.map((slot) => this.slot(slot, true));
-        const anyItem = `readonly (${unionOf([...piece.items.flatMap((slot) => [...slot.pieces.map((each) => this.piece(each)), ...slot.ruledOut.map(looseType)]), NOTHING])})[]`;
-        const values = piece.exact && isWrittenOut(piece.site) ? `readonly [${items.join(", ")}]` : anyItem;
+        const values =
+          piece.exact && isWrittenOut(piece.site)
+            ? `readonly [${piece.items.map((slot) => this.slot(slot, true)).join(", ")}]`
+            : `readonly (${unionOf([...this.alternatives(piece.items), NOTHING])})[]`;
         if (piece.kind !== "join") return `${TYPES}.Fragment<${values}>`;
         const separator = piece.separator.find((part) => part.kind === "hole");
         return fragmentOf([values, separator ? this.slot(separator.slot, true) : "string"]);
@@ -154,5 +212,5 @@ function looseType(site: Site): string {
   if (site.kind === "match") return `${TYPES}.Choice<string | number>`;
   if (site.kind === "query" || site.kind === "unchecked") return ANY_QUERY;
   if (site.kind === "fragment") return fragmentOf(literalOf(site).expressions.map(() => "unknown"));
-  return site.kind === "id" ? fragmentOf([]) : `${TYPES}.Fragment<readonly unknown[]>`;
+  return site.kind === "id" ? NO_VALUES : `${TYPES}.Fragment<readonly unknown[]>`;
 }

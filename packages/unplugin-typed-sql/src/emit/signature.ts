@@ -4,8 +4,10 @@ import type { MatchPiece, Plan } from "../compose/plan.ts";
 import { stringLiteral } from "../dialects/decoder-code.ts";
 import type { Field } from "../model/sql-type.ts";
 import { isMember, propertyName, unwrap } from "../scan/syntax.ts";
+import type { Tracer } from "../trace/tracer.ts";
 import { HoleTypes, keyType } from "./hole-types.ts";
 import { typeKey, type TypePrinter, TYPES, unionOf } from "./type-text.ts";
+import { under } from "./value-conditions.ts";
 
 /** A query's entry in the declaration file. */
 export interface Signature {
@@ -94,10 +96,15 @@ function decidingMatches(combinations: readonly Checked[], printer: TypePrinter)
   });
 }
 
-export function signatureOf(plan: Plan, combinations: readonly Checked[], printer: TypePrinter): Signature {
+export function signatureOf(
+  plan: Plan,
+  combinations: readonly Checked[],
+  printer: TypePrinter,
+  tracer: Tracer,
+): Signature {
   const matches = combinations.length > 1 ? decidingMatches(combinations, printer) : [];
   const variables = new Map(matches.map((match, index) => [match, matches.length > 1 ? `K${index + 1}` : "K"]));
-  const holes = new HoleTypes(combinations, printer, variables);
+  const holes = new HoleTypes(combinations, printer, variables, tracer);
   const names = literalOf(plan.root.site).expressions.map((expression) => {
     const node = unwrap(expression);
     return node.type === "Identifier" ? node.name : isMember(node) ? propertyName(node) : undefined;
@@ -105,7 +112,7 @@ export function signatureOf(plan: Plan, combinations: readonly Checked[], printe
   const labels = labelsFor(names, "value", new Set(["strings"]));
   const parameters = [
     "strings: TemplateStringsArray",
-    ...holes.holesOf(plan.root, true).map((type, index) => `${labels[index]}: ${type}`),
+    ...holes.parametersOf(plan.root).map((type, index) => `${labels[index]}: ${type}`),
   ];
 
   const byKeys = (some: readonly Checked[], [match, ...rest]: readonly MatchPiece[], print: typeof tupleType): string =>
@@ -117,10 +124,9 @@ export function signatureOf(plan: Plan, combinations: readonly Checked[], printe
   const generics = matches.length
     ? `<${matches.map((match) => `${variables.get(match)} extends ${keyType(match.keys)}`).join(", ")}>`
     : "";
-  const checks = [...holes.spreadChecks];
-  const wrongSpread = ` : ${TYPES}.InvalidSql<${stringLiteral("a value in a ...name fragment has the wrong type for this query")}>`;
-  const before = `${checks.map((check) => `${check} ? `).join("")}${generics}(${parameters.join(", ")}) => ${TYPES}.Query<`;
-  const after = `${lookup}, ${byKeys(combinations, matches, tupleType)}${lookup}${args ? `, [args: ${args}]` : ""}>${wrongSpread.repeat(checks.length)}`;
+  const [ifSound, otherwise] = under(holes.spreadConditions);
+  const before = `${ifSound}${generics}(${parameters.join(", ")}) => ${TYPES}.Query<`;
+  const after = `${lookup}, ${byKeys(combinations, matches, tupleType)}${lookup}${args ? `, [args: ${args}]` : ""}>${otherwise}`;
   const row = matches.length ? byKeys(combinations, matches, rowType) : rowType(combinations, printer, true);
   return row === "never" ? { around: [before + row, after] } : { row, around: [before, after] };
 }

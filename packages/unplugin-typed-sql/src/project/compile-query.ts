@@ -75,6 +75,7 @@ export async function compileQuery(
         plan,
         statements.flatMap((statement) => statement.combinations),
         printer,
+        composer.tracer,
       ),
       diagnostics,
     };

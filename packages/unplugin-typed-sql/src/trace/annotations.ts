@@ -12,18 +12,22 @@ export interface Annotation {
   readonly onParameter: boolean;
 }
 
-function declarationOf(name: string, at: t.Node): t.Node | null | undefined {
+/** What a type's name refers to at a node, if it is declared in the same file. */
+export function typeDeclarationOf(
+  name: string,
+  at: t.Node,
+): t.TSTypeParameter | t.TSInterfaceDeclaration | t.TSTypeAliasDeclaration | undefined {
   for (const ancestor of [at, ...ancestorsOf(at)]) {
     const generics: t.TSTypeParameter[] =
       "typeParameters" in ancestor && ancestor.typeParameters?.type === "TSTypeParameterDeclaration"
         ? ancestor.typeParameters.params
         : [];
     const generic = generics.find((each) => each.name === name);
-    if (generic) return generic.constraint;
+    if (generic) return generic;
     for (const statement of statementsIn(ancestor) ?? []) {
       const declared = statement.type === "ExportNamedDeclaration" ? statement.declaration : statement;
-      if (declared?.type === "TSInterfaceDeclaration" && declared.id.name === name) return declared.body;
-      if (declared?.type === "TSTypeAliasDeclaration" && declared.id.name === name) return declared.typeAnnotation;
+      const isType = declared?.type === "TSInterfaceDeclaration" || declared?.type === "TSTypeAliasDeclaration";
+      if (isType && declared.id.name === name) return declared;
     }
   }
   return undefined;
@@ -31,12 +35,17 @@ function declarationOf(name: string, at: t.Node): t.Node | null | undefined {
 
 /** What a type, or an item of it, may be, with this file's names for types looked up. */
 function alternativesOf(type: Annotation["type"], at: t.Node, depth = 0): t.Node[] {
-  if (!type || depth > 8) return [];
+  if (!type || depth > 12) return [];
   const inner = (each: Annotation["type"]): t.Node[] => alternativesOf(each, at, depth + 1);
   switch (type.type) {
     case "TSTypeAnnotation":
     case "TSParenthesizedType":
+    case "TSTypeAliasDeclaration":
       return inner(type.typeAnnotation);
+    case "TSInterfaceDeclaration":
+      return [type.body];
+    case "TSTypeParameter":
+      return inner(type.constraint);
     case "TSTypeOperator":
       return type.operator === "readonly" ? inner(type.typeAnnotation) : [];
     case "TSArrayType":
@@ -45,7 +54,7 @@ function alternativesOf(type: Annotation["type"], at: t.Node, depth = 0): t.Node
     case "TSIntersectionType":
       return type.types.flatMap(inner);
     case "TSTypeReference":
-      return [type, ...(type.typeName.type === "Identifier" ? inner(declarationOf(type.typeName.name, at)) : [])];
+      return [type, ...(type.typeName.type === "Identifier" ? inner(typeDeclarationOf(type.typeName.name, at)) : [])];
     default:
       return [type];
   }

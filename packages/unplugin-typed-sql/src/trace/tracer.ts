@@ -47,6 +47,11 @@ export class Tracer {
     return env;
   }
 
+  /** Whether some file that has been followed names the type `Fragment`, which by itself says nothing of values. */
+  get mayEraseValues(): boolean {
+    return [...this.roots.keys()].some(({ text }) => /\bFragment\b/.test(text));
+  }
+
   /** A value about which nothing is known, except that it is the same each time this node gives it in `env`. */
   opaque(node: t.Node, env: Env, untraced?: Untraced): Opaque {
     const label = node.type === "Identifier" ? node.name : sourceOf(env.module, node).replace(/\s+/g, " ").slice(0, 60);
