@@ -11,6 +11,6 @@ export default defineConfig({
     testTimeout: 120_000,
     hookTimeout: 120_000,
     // The built packages and the bundles under test are loaded by Node.js itself, as they are for users.
-    server: { deps: { external: [/\/packages\/[^/]+\/dist\//, /\/\.tmp\//] } },
+    server: { deps: { external: [/\/packages\/[^/]+\/(dist|lib)\//, /\/\.tmp\//] } },
   },
 });

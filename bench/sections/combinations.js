@@ -1,4 +1,4 @@
-import { Project } from "../../packages/unplugin-typed-sql/dist/project/project.js";
+import { Project } from "../../packages/unplugin-typed-sql/lib/project/project.js";
 import { atMost, interleave, writeProject } from "../measure.js";
 import { ourProject, SCHEMA } from "../projects.js";
 

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { Project } from "../../packages/unplugin-typed-sql/dist/project/project.js";
+import { Project } from "../../packages/unplugin-typed-sql/lib/project/project.js";
 import { atMost, CLI, interleave, median, script, writeProject } from "../measure.js";
 import { ourProject } from "../projects.js";
 

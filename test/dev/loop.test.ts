@@ -1,7 +1,7 @@
 import { rmSync, statSync } from "node:fs";
 import Database from "better-sqlite3";
 import { expect, onTestFinished, test } from "vitest";
-import { Project } from "../../packages/unplugin-typed-sql/dist/project/project.js";
+import { Project } from "../../packages/unplugin-typed-sql/lib/project/project.js";
 import { App, count, eventually, SCHEMA, TAGS } from "../bundlers/fixture.ts";
 import { hasPostgres, runOn, scratchDatabase } from "../support/postgres.ts";
 import { serve } from "./server.ts";

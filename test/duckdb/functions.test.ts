@@ -1,5 +1,5 @@
 import { afterAll, expect, test } from "vitest";
-import { FUNCTIONS } from "../../packages/unplugin-typed-sql/dist/dialects/duckdb/functions.js";
+import { FUNCTIONS } from "../../packages/unplugin-typed-sql/lib/dialects/duckdb/functions.js";
 import { openDuckdb } from "./support.ts";
 
 const { client, close } = await openDuckdb("");

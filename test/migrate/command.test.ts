@@ -116,7 +116,7 @@ describe("the function", () => {
 
   test("loads no package, and nothing of the compiler", async () => {
     const entryPoints = ["unplugin-typed-sql/migrate"];
-    const { metafile } = await build({
+    const { metafile, outputFiles } = await build({
       absWorkingDir: REPO,
       entryPoints,
       bundle: true,
@@ -124,10 +124,8 @@ describe("the function", () => {
       write: false,
       metafile: true,
     });
-    const inputs = Object.keys(metafile.inputs);
-    expect(inputs).toContain("packages/unplugin-typed-sql/dist/migrate/plan.js");
-    expect(
-      inputs.filter((path) => /node_modules|\/(scan|trace|compose|check|infer|emit|plugin|config)\//.test(path)),
-    ).toEqual([]);
+    expect(Object.keys(metafile.inputs).filter((path) => path.includes("node_modules"))).toEqual([]);
+    expect(outputFiles[0].text).toContain("function planSteps");
+    expect(outputFiles[0].text).not.toMatch(/createRequire|function (readModule|inferExpr|loadConfig)/);
   });
 });

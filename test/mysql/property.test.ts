@@ -1,7 +1,7 @@
 import mysql from "mysql2/promise";
 import { connect } from "typed-sql-runtime/mysql2";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { FUNCTIONS } from "../../packages/unplugin-typed-sql/dist/dialects/mysql/functions.js";
+import { FUNCTIONS } from "../../packages/unplugin-typed-sql/lib/dialects/mysql/functions.js";
 import { checkSoundness } from "../property/soundness.ts";
 import { available } from "../support/needs.ts";
 import { INSTALL_DB, MARIADBD, startPrivateServer } from "./private-server.ts";

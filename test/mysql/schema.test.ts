@@ -3,16 +3,16 @@ import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { dialect } from "../../packages/unplugin-typed-sql/dist/dialects/mysql/index.js";
-import { Schema } from "../../packages/unplugin-typed-sql/dist/infer/schema.js";
-import { infer } from "../../packages/unplugin-typed-sql/dist/infer/statement.js";
-import { pullSchema } from "../../packages/unplugin-typed-sql/dist/dialects/mysql/pull.js";
+import { dialect } from "../../packages/unplugin-typed-sql/lib/dialects/mysql/index.js";
+import { Schema } from "../../packages/unplugin-typed-sql/lib/infer/schema.js";
+import { infer } from "../../packages/unplugin-typed-sql/lib/infer/statement.js";
+import { pullSchema } from "../../packages/unplugin-typed-sql/lib/dialects/mysql/pull.js";
 import { chinookScript } from "../support/needs.ts";
 import { IMPORTS, REPO, source, TestProject } from "../support/project.ts";
 import { HAS_SERVER, newDatabase, ON_SCRATCH, SERVER_URL, urlOf } from "./server.ts";
 
 const SCHEMA = readFileSync(new URL("schema.sql", import.meta.url), "utf8");
-const ENGINE = pathToFileURL(`${REPO}/packages/unplugin-typed-sql/dist/dialects/mysql/engine.js`).href;
+const ENGINE = pathToFileURL(`${REPO}/packages/unplugin-typed-sql/lib/dialects/mysql/engine.js`).href;
 
 function projectOf(schema: string, query = "SELECT 1 AS n") {
   return new TestProject({ "schema.sql": schema, "src/main.ts": `${IMPORTS}export const q = sql("q")\`${query}\`;` });

@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { FUNCTIONS } from "../../packages/unplugin-typed-sql/dist/dialects/postgres/functions.js";
+import { FUNCTIONS } from "../../packages/unplugin-typed-sql/lib/dialects/postgres/functions.js";
 import { checkSoundness } from "../property/soundness.ts";
 import { hasPostgres } from "../support/postgres.ts";
 import { TestProject } from "../support/project.ts";

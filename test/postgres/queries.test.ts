@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { FUNCTIONS } from "../../packages/unplugin-typed-sql/dist/dialects/postgres/functions.js";
+import { FUNCTIONS } from "../../packages/unplugin-typed-sql/lib/dialects/postgres/functions.js";
 import { chinookScript } from "../support/needs.ts";
 import { hasPostgres } from "../support/postgres.ts";
 import { onPglite, onServer, postgresProject, SHOPS, undone } from "./databases.ts";

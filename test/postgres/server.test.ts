@@ -1,7 +1,7 @@
 import { createServer } from "node:net";
 import pg from "pg";
 import { describe, expect, test } from "vitest";
-import { pullSchema } from "../../packages/unplugin-typed-sql/dist/dialects/postgres/pull.js";
+import { pullSchema } from "../../packages/unplugin-typed-sql/lib/dialects/postgres/pull.js";
 import { available, onPath } from "../support/needs.ts";
 import { hasPostgres, runOn, scratchDatabase } from "../support/postgres.ts";
 import { BOOKS, postgresProject, SHOPS } from "./databases.ts";

@@ -1,9 +1,9 @@
 import { pathToFileURL } from "node:url";
 import { inspect } from "node:util";
 import fc from "fast-check";
-import { positionOf } from "../../packages/unplugin-typed-sql/dist/diagnostics/format.js";
-import { LINT_CODES } from "../../packages/unplugin-typed-sql/dist/model/problem.js";
-import { Project } from "../../packages/unplugin-typed-sql/dist/project/project.js";
+import { positionOf } from "../../packages/unplugin-typed-sql/lib/diagnostics/format.js";
+import { LINT_CODES } from "../../packages/unplugin-typed-sql/lib/model/problem.js";
+import { Project } from "../../packages/unplugin-typed-sql/lib/project/project.js";
 import { TestProject } from "../support/project.ts";
 import { conforms, readDeclarations, sampleOf } from "./declared-types.ts";
 import { QueryGenerator } from "./generate-query.ts";

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { FUNCTIONS } from "../../packages/unplugin-typed-sql/dist/dialects/sqlite/functions.js";
+import { FUNCTIONS } from "../../packages/unplugin-typed-sql/lib/dialects/sqlite/functions.js";
 import { checkSoundness } from "./soundness.ts";
 import { SQLITE } from "./sqlite-profile.ts";
 

@@ -2,7 +2,7 @@ import { rmSync, symlinkSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { DuckDBInstance } from "@duckdb/node-api";
 import { beforeEach, describe, expect, test, vi } from "vitest";
-import { mayAffectSchema } from "../../packages/unplugin-typed-sql/dist/schema/find.js";
+import { mayAffectSchema } from "../../packages/unplugin-typed-sql/lib/schema/find.js";
 import { IMPORTS, source } from "../support/project.ts";
 import { find, projectOf, table } from "./support.ts";
 

@@ -2,9 +2,9 @@ import { createHash } from "node:crypto";
 import { mkdirSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { dirname, relative } from "node:path";
 import Database from "better-sqlite3";
-import { formatDiagnostics } from "../../packages/unplugin-typed-sql/dist/diagnostics/format.js";
-import { dialect } from "../../packages/unplugin-typed-sql/dist/dialects/sqlite/index.js";
-import { findSchema } from "../../packages/unplugin-typed-sql/dist/schema/find.js";
+import { formatDiagnostics } from "../../packages/unplugin-typed-sql/lib/diagnostics/format.js";
+import { dialect } from "../../packages/unplugin-typed-sql/lib/dialects/sqlite/index.js";
+import { findSchema } from "../../packages/unplugin-typed-sql/lib/schema/find.js";
 import { TestProject } from "../support/project.ts";
 
 export const table = (name: string) => `CREATE TABLE ${name} (id INTEGER PRIMARY KEY);\n`;

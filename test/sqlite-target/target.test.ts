@@ -1,11 +1,11 @@
 import Database from "better-sqlite3";
 import { beforeAll, describe, expect, test } from "vitest";
-import { featuresOf } from "../../packages/unplugin-typed-sql/dist/dialects/sqlite/features.js";
+import { featuresOf } from "../../packages/unplugin-typed-sql/lib/dialects/sqlite/features.js";
 import {
   FUNCTIONS_BY_RELEASE,
   minorOf,
   SYNTAX,
-} from "../../packages/unplugin-typed-sql/dist/dialects/sqlite/releases.js";
+} from "../../packages/unplugin-typed-sql/lib/dialects/sqlite/releases.js";
 import { IMPORTS, source, TestProject } from "../support/project.ts";
 import { CASES, SCHEMA } from "./cases.ts";
 

@@ -4,8 +4,8 @@ import { dirname, join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import * as esbuild from "esbuild";
 import typedSql from "unplugin-typed-sql/esbuild";
-import { formatDiagnostics } from "../../packages/unplugin-typed-sql/dist/diagnostics/format.js";
-import { Project } from "../../packages/unplugin-typed-sql/dist/project/project.js";
+import { formatDiagnostics } from "../../packages/unplugin-typed-sql/lib/diagnostics/format.js";
+import { Project } from "../../packages/unplugin-typed-sql/lib/project/project.js";
 
 export const REPO = fileURLToPath(new URL("../..", import.meta.url));
 export const CLI = join(REPO, "packages/unplugin-typed-sql/bin/typed-sql.js");

@@ -1,6 +1,6 @@
 import Database from "better-sqlite3";
 import { expect, test } from "vitest";
-import { FUNCTIONS } from "../../packages/unplugin-typed-sql/dist/dialects/sqlite/functions.js";
+import { FUNCTIONS } from "../../packages/unplugin-typed-sql/lib/dialects/sqlite/functions.js";
 import { conforms, readDeclarations } from "../property/declared-types.ts";
 import { TestProject } from "../support/project.ts";
 import { openSqlite } from "../support/sqlite.ts";

@@ -120,7 +120,8 @@ export async function checkStatement(
     } else {
       complaints.add(analysis.problems, rendered, combination);
       checked.set(key, {
-        ...combination,
+        selection: combination.selection,
+        answers: combination.answers,
         rendered,
         analysis,
         columns: overridden(analysis, overrides, database),

@@ -47,7 +47,7 @@ export function finalize(rendered: Rendered, analysis: Accepted, dialect: Dialec
       list: param.list ? listOperator(rendered.text, start, dialect) : undefined,
     });
     edits.push(...(binding.edits ?? []));
-    return [[param, { ...typed, binding }]];
+    return [[param, { binding, ...typed }]];
   });
   const texts = rendered.marks.flatMap((mark): [[Text, string]] | [] => {
     if (mark.from.kind !== "text") return [];

@@ -4,14 +4,15 @@ import { parseArgs } from "node:util";
 import { diagnosticsOf, messageOf } from "../diagnostics/diagnostic.ts";
 import { formatDiagnostics } from "../diagnostics/format.ts";
 import { didYouMean } from "../model/suggest.ts";
+import { ownFile } from "../project/own-package.ts";
 import type { Command, Flags } from "./command.ts";
 import { readViteProject } from "./vite-project.ts";
 
-const COMMANDS: Readonly<Record<string, string>> = {
-  generate: "Write the types of every query",
-  check: "Fail if any SQL is invalid or the types are out of date",
-  pull: "Write a schema file from a live database",
-  migrate: "Apply the project's migrations",
+const COMMANDS: Readonly<Record<string, readonly [summary: string, load: () => Promise<{ command: Command }>]>> = {
+  generate: ["Write the types of every query", () => import("./generate.ts")],
+  check: ["Fail if any SQL is invalid or the types are out of date", () => import("./check.ts")],
+  pull: ["Write a schema file from a live database", () => import("./pull.ts")],
+  migrate: ["Apply the project's migrations", () => import("./migrate.ts")],
 };
 
 const SHARED = `  --root <folder>    The project's folder (default: the current one)
@@ -22,7 +23,7 @@ const USAGE = `Usage: typed-sql <command> [options]
 
 Commands:
 ${Object.entries(COMMANDS)
-  .map(([name, summary]) => `  ${name.padEnd(10)} ${summary}`)
+  .map(([name, [summary]]) => `  ${name.padEnd(10)} ${summary}`)
   .join("\n")}
 
 Run typed-sql <command> --help for its options.`;
@@ -37,8 +38,7 @@ export async function main([name, ...args]: readonly string[]): Promise<number> 
   if (name === "--help" || name === "-h" || name === "--version") {
     console.log(
       name === "--version"
-        ? (JSON.parse(readFileSync(new URL("../../package.json", import.meta.url), "utf8")) as { version: string })
-            .version
+        ? (JSON.parse(readFileSync(ownFile("../package.json"), "utf8")) as { version: string }).version
         : USAGE,
     );
     return 0;
@@ -49,7 +49,8 @@ export async function main([name, ...args]: readonly string[]): Promise<number> 
       `there is no command "${name}"; ${didYouMean(name, Object.keys(COMMANDS)) ?? "see typed-sql --help"}`,
     );
 
-  const { command } = (await import(`./${name}.js`)) as { command: Command };
+  const [, load] = COMMANDS[name]!;
+  const { command } = await load();
   let flags: Flags;
   try {
     flags = parseArgs({

@@ -1,5 +1,5 @@
 import { resolve } from "node:path";
-import type { DatabaseSettings } from "../config/options.ts";
+import type { DatabaseSettings, DialectName } from "../config/options.ts";
 import { messageOf, refuse } from "../diagnostics/diagnostic.ts";
 import { normalize, relativePath } from "../project/paths.ts";
 import { writeAtomically } from "../project/write-file.ts";
@@ -15,6 +15,13 @@ import type { Command } from "./command.ts";
 interface Puller {
   pullSchema(urlOrPath: string, settings: DatabaseSettings): Promise<string>;
 }
+
+const PULLERS: Readonly<Record<DialectName, () => Promise<Puller>>> = {
+  sqlite: () => import("../dialects/sqlite/pull.ts"),
+  postgres: () => import("../dialects/postgres/pull.ts"),
+  mysql: () => import("../dialects/mysql/pull.ts"),
+  duckdb: () => import("../dialects/duckdb/pull.ts"),
+};
 
 /** The file that a build would read. */
 function defaultOutput(settings: DatabaseSettings): string {
@@ -60,8 +67,8 @@ ${LIVE_HELP}
     const name = relativePath(base, path);
     const current = replaceableText(path, name, !!flags.force);
 
-    const module = dialect === "sqlite" ? "../schema/pull-sqlite.js" : `../dialects/${dialect}/pull.js`;
-    const text = pulledText(dialect, await ((await import(module)) as Puller).pullSchema(address, settings));
+    const { pullSchema } = await PULLERS[dialect]();
+    const text = pulledText(dialect, await pullSchema(address, settings));
     try {
       if (text !== current) writeAtomically(path, text);
     } catch (error) {

@@ -126,7 +126,7 @@ export class TemplateBuilder {
       this.plan.untraceable({ why: "it is an array of fragments", fix: "pass the array to sql.join" }, at, place);
     if (leaf?.kind === "function" || leaf?.kind === "tag")
       this.plan.fail({ code: "untraceable", message: "this hole holds a function", at, hint: "call it" }, place);
-    return { ...base, hole: segment.index, ...describeValue(held, site, segment.index) };
+    return { hole: segment.index, ...base, ...describeValue(held, site, segment.index) };
   }
 
   private openKey(given: string | number | undefined, at: Location, place: Place): string | number {

@@ -30,6 +30,7 @@ const ESCAPE = /\r\n|\\(?:u\{[\da-f]+\}|u[\da-f]{4}|x[\da-f]{2}|\r\n|[^])/gi;
 
 /** The source offset of a character of a quasi's value, which escapes and CRLF make shorter than its source. */
 function sourceOffset(file: SourceText, quasi: t.TemplateElement, offset: number): number {
+  if (quasi.value.cooked?.length === quasi.end! - quasi.start!) return quasi.start! + offset;
   let shift = 0;
   for (const { 0: escape, index } of file.text.slice(quasi.start!, quasi.end!).matchAll(ESCAPE)) {
     if (index - shift >= offset) break;

@@ -1,11 +1,13 @@
 import { existsSync, readFileSync } from "node:fs";
 import { basename, dirname, isAbsolute, join, posix, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { escapePath } from "tinyglobby";
 import { DiagnosticError, messageOf, refuse } from "../diagnostics/diagnostic.ts";
+import { onDemand, ownFile } from "../project/own-package.ts";
 import { normalize } from "../project/paths.ts";
 import type { Config, DatabaseOptions, Options } from "./options.ts";
 import { validate } from "./validate.ts";
+
+const tinyglobby = onDemand<typeof import("tinyglobby")>("tinyglobby");
 
 export const CONFIG_FILE = /(^|\/)typed-sql\.config\.[cm]?[jt]s$/;
 
@@ -27,7 +29,7 @@ async function importConfig(path: string): Promise<Config> {
   try {
     const { createJiti } = await import("jiti");
     // The alias lets a config load under any name that this package was installed by, and nothing is cached so that an edit is seen.
-    const alias = { "unplugin-typed-sql/config": fileURLToPath(new URL("../entries/config.js", import.meta.url)) };
+    const alias = { "unplugin-typed-sql/config": fileURLToPath(ownFile("entries/config.js")) };
     const jiti = createJiti(path, { moduleCache: false, fsCache: false, alias });
     const module = jiti.evalModule(readFileSync(path, "utf8"), {
       filename: path,
@@ -71,7 +73,9 @@ function resolveConfig(config: Config, base: string): Config {
   // A folder's own name may hold characters that mean something in a glob.
   const globs = <T extends DatabaseOptions>(options: T): T => {
     const absolute = (patterns: string | readonly string[]): string[] =>
-      [patterns].flat().map((pattern) => (isAbsolute(pattern) ? pattern : posix.join(escapePath(base), pattern)));
+      [patterns]
+        .flat()
+        .map((pattern) => (isAbsolute(pattern) ? pattern : posix.join(tinyglobby().escapePath(base), pattern)));
     return {
       ...withAbsolutePaths(options, base),
       ...(options.include && { include: absolute(options.include) }),

@@ -1,8 +1,14 @@
 import type { DialectName } from "../config/options.ts";
 import type { Dialect } from "./dialect.ts";
 
+const DIALECTS: Readonly<Record<DialectName, () => Promise<{ dialect: Dialect }>>> = {
+  sqlite: () => import("./sqlite/index.ts"),
+  postgres: () => import("./postgres/index.ts"),
+  mysql: () => import("./mysql/index.ts"),
+  duckdb: () => import("./duckdb/index.ts"),
+};
+
 /** Each dialect, with its parser and its engine, is loaded only by a project that uses it. */
 export async function loadDialect(name: DialectName): Promise<Dialect> {
-  const { dialect } = (await import(`./${name}/index.js`)) as { dialect: Dialect };
-  return dialect;
+  return (await DIALECTS[name]()).dialect;
 }

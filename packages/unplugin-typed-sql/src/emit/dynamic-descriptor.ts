@@ -3,16 +3,12 @@ import type { ListPiece, Part, WritePiece } from "../compose/plan.ts";
 import { sharedKey } from "../compose/render.ts";
 import { stringLiteral } from "../dialects/decoder-code.ts";
 import { type Dialect, runtime } from "../dialects/dialect.ts";
-import type { Column } from "../model/catalog.ts";
 import { keysOf, layOutParts, type OptionLayout, type PartLayout, type SlotLayout } from "./layout.ts";
 import { type Cell, findVariants } from "./variants.ts";
+import { takesNull } from "./writable-columns.ts";
 
 function list(items: readonly string[]): string {
   return `[${items.join(", ")}]`;
-}
-
-export function takesNull(column: Column, kind: WritePiece["kind"]): boolean {
-  return column.nullable || (kind === "values" && !!column.fillsNull);
 }
 
 function writeCode({ kind, target }: WritePiece, dialect: Dialect): string {

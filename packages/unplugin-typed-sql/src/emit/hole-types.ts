@@ -1,15 +1,14 @@
 import type { Checked, CheckedParam } from "../check/checked.ts";
 import { literalOf } from "../compose/composer.ts";
-import type { MatchPiece, Param, Piece, Slot, TemplatePiece, WritePiece } from "../compose/plan.ts";
+import type { MatchPiece, Param, Piece, Slot, TemplatePiece } from "../compose/plan.ts";
 import type { Exported } from "../compose/spreads.ts";
 import { stringLiteral } from "../dialects/decoder-code.ts";
-import type { Column } from "../model/catalog.ts";
 import { isSqlFile } from "../scan/prefilter.ts";
 import type { Site } from "../trace/held.ts";
 import type { Tracer } from "../trace/tracer.ts";
-import { takesNull } from "./dynamic-descriptor.ts";
 import { bracketed, typeKey, type TypePrinter, TYPES, unionOf } from "./type-text.ts";
 import { type Condition, conditionOn, type FragmentValue, under } from "./value-conditions.ts";
+import { writableFields } from "./writable-columns.ts";
 
 const ANY_QUERY = `${TYPES}.Query<unknown, unknown[], never>`;
 const NOTHING = `${TYPES}.Nothing`;
@@ -22,16 +21,6 @@ const NO_VALUES = fragmentOf([]);
 
 export function keyType(keys: readonly string[]): string {
   return unionOf(keys.flatMap((key) => (/^(0|[1-9]\d*)$/.test(key) ? [key, stringLiteral(key)] : stringLiteral(key))));
-}
-
-/** The fields of an object that `sql.values` or `sql.set` takes. */
-export function writableFields(columns: readonly Column[], kind: WritePiece["kind"], printer: TypePrinter): string[] {
-  return columns.map((column) => {
-    const type = printer.input({ type: column.type, nullable: takesNull(column, kind) });
-    return kind === "values" && column.required
-      ? `${typeKey(column.name)}: ${type}`
-      : `${typeKey(column.name)}?: ${type} | undefined`;
-  });
 }
 
 /** Says what each hole of a query must be given, down through its fragments. */

@@ -1,7 +1,6 @@
 import type { Checked } from "../check/checked.ts";
 import { literalOf } from "../compose/composer.ts";
 import type { MatchPiece, Plan } from "../compose/plan.ts";
-import { stringLiteral } from "../dialects/decoder-code.ts";
 import type { Field } from "../model/sql-type.ts";
 import { isMember, propertyName, unwrap } from "../scan/syntax.ts";
 import type { Tracer } from "../trace/tracer.ts";
@@ -129,8 +128,4 @@ export function signatureOf(
   const after = `${lookup}, ${byKeys(combinations, matches, tupleType)}${lookup}${args ? `, [args: ${args}]` : ""}>${otherwise}`;
   const row = matches.length ? byKeys(combinations, matches, rowType) : rowType(combinations, printer, true);
   return row === "never" ? { around: [before + row, after] } : { row, around: [before, after] };
-}
-
-export function invalidSignature(message: string): Signature {
-  return { around: [`${TYPES}.InvalidSql<${stringLiteral(message)}>`, ""] };
 }

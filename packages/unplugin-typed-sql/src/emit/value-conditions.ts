@@ -63,8 +63,9 @@ export function conditionOn({ node, module, needed }: FragmentValue, modules: Mo
 }
 
 /** The text before and after a type that holds under the conditions, and is otherwise the first one's error. */
-export function under(conditions: Iterable<Condition>): [before: string, after: string] {
-  const distinct = [...new Map(Array.from(conditions, (each) => [each.test, each])).values()];
+export function under(conditions: readonly Condition[]): [before: string, after: string] {
+  if (!conditions.length) return ["", ""];
+  const distinct = [...new Map(conditions.map((each) => [each.test, each])).values()];
   return [
     distinct.map(({ test }) => `${test} ? `).join(""),
     distinct.reduce((after, { message }) => ` : ${TYPES}.InvalidSql<${stringLiteral(message)}>${after}`, ""),

@@ -49,10 +49,10 @@ export function inferArguments(call: Call, rule: FunctionRule, context: Context,
     const wanted = argumentRule(rule, index);
     const type = wanted === "number" ? numberBeside(args) : wanted === "any" || wanted === "same" ? NULL : wanted;
     args[index] = {
+      expr,
       ...(wanted === "same"
         ? alike[shared.indexOf(index)]!
         : inferExpr(expr, context, expecting(type, takesNull(index)))),
-      expr,
     };
   }
   return args;
@@ -154,8 +154,8 @@ function inferAggregate(call: Call, rule: FunctionRule, scope: Scope, context: C
       ? undefined
       : keyOf(`${call.distinct ? "distinct " : ""}${call.name} in ${depthOf(owner)}`, args);
   return {
-    ...overRows(rule, args, owner.emptyGroup || !!call.filter),
     key: args.some((arg) => arg.constant === undefined) ? key : undefined,
+    ...overRows(rule, args, owner.emptyGroup || !!call.filter),
   };
 }
 

@@ -47,12 +47,16 @@ export function sourcesNamed(
   );
 }
 
+function columnsOf(sources: readonly Source[]): readonly ScopeColumn[] {
+  return sources.length === 1 ? sources[0]!.columns : sources.flatMap((source) => source.columns);
+}
+
 export function inferColumn(ref: ColumnRef, context: Context): Value {
   const { rules, unresolved } = context.findings;
   const wanted = rules.fold(ref.name);
   for (let scope = ref.wholeRow ? undefined : context.scope; scope; scope = scope.parent) {
     const sources = ref.table === undefined ? undefined : sourcesNamed(scope, ref.table, ref.schema, context);
-    const named = (sources?.flatMap((source) => source.columns) ?? scope.rows.columns).filter(
+    const named = (sources ? columnsOf(sources) : scope.rows.columns).filter(
       (column) => !column.anonymous && rules.fold(column.name) === wanted,
     );
     const visible = named.filter((column) => !column.hidden);

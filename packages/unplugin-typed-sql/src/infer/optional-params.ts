@@ -25,6 +25,7 @@ export function findOptionalParams(statement: Statement, groups: readonly (reado
       if (start !== undefined) found.push([...(groups.find((group) => group.includes(start)) ?? [start])]);
     }
   });
+  if (!found.length) return found;
   walk(statement, (node) => {
     if (node.kind !== "or") return;
     const tested = node.operands.flatMap((operand) => testedParam(operand) ?? []);

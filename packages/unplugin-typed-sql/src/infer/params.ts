@@ -57,5 +57,7 @@ function needsContext(expr: Expr): boolean {
 /** The indexes of `exprs`: those with a type of their own first, bare parameters last. */
 export function typingOrder(exprs: readonly Expr[]): number[] {
   const rank = exprs.map((expr) => (expr.kind === "param" ? 2 : needsContext(expr) ? 1 : 0));
-  return exprs.map((_, index) => index).toSorted((a, b) => rank[a]! - rank[b]!);
+  const order: number[] = [];
+  for (let wanted = 0; wanted <= 2; wanted++) rank.forEach((each, index) => each === wanted && order.push(index));
+  return order;
 }

@@ -25,5 +25,14 @@ export function rootContext(
     writes: false,
     nextId: 0,
   };
-  return { findings, scope: undefined, ctes: undefined, facts: NO_FACTS, grouped: [] };
+  // Every field is there from the start, since adding one to a copy gives each copy a hidden class of its own.
+  return {
+    findings,
+    scope: undefined,
+    ctes: undefined,
+    facts: NO_FACTS,
+    grouped: [],
+    touched: undefined,
+    expanding: undefined,
+  };
 }

@@ -14,7 +14,7 @@ interface Described extends Field {
 /** Brings columns into scope under one name. */
 export function sourceOf(
   fields: readonly Described[],
-  source: Omit<Source, "columns" | "guards">,
+  source: Omit<Source, "columns" | "guards" | "renamed">,
   context: Context,
   renamed?: readonly string[],
 ): Source {
@@ -31,7 +31,7 @@ export function sourceOf(
     source: source.name,
     schema: source.schema,
   }));
-  return { ...source, columns, guards: [], renamed: !!renamed?.length };
+  return { columns, guards: [], renamed: !!renamed?.length, ...source };
 }
 
 export function rowsOf(source: Source): Rows {

@@ -71,10 +71,16 @@ export function inferSelect(select: Select, orderBy: readonly Expr[], outer: Con
   const ungrouped = project(filtered);
   const mayAggregate = scope.aggregates > 0 || !!select.having || (rules.bareColumns && scope.unknownCalls > 0);
   const unfiltered = !select.having && !select.qualify && !scope.setCalls && !(scope.unknownCalls && rules.wholeRows);
-  if (!mayAggregate) return { ...ungrouped, neverEmpty: unfiltered && !select.from && !select.where };
+  if (!mayAggregate)
+    return {
+      columns: ungrouped.columns,
+      open: ungrouped.open,
+      neverEmpty: unfiltered && !select.from && !select.where,
+    };
   if (select.groupBy === "all" && hasGroupingColumn(select, filtered)) return ungrouped;
   scope.emptyGroup = true;
-  return { ...project(afterGrouping(outer.facts)), neverEmpty: unfiltered && scope.aggregates > 0 };
+  const { columns, open } = project(afterGrouping(outer.facts));
+  return { columns, open, neverEmpty: unfiltered && scope.aggregates > 0 };
 }
 
 /** The keys by which result columns can be matched to a grouping expression, which may be a position or a list. */

@@ -31,7 +31,8 @@ export function infer(
   untrusted: readonly Span[],
 ): Inference {
   const optional = placeholders.count ? findOptionalParams(statement, placeholders.groups) : [];
-  const context = rootContext(schema, { ...placeholders, optional: new Set(optional.flat()), untrusted });
+  const { lists, stated } = placeholders;
+  const context = rootContext(schema, { lists, stated, optional: new Set(optional.flat()), untrusted });
   return { relation: inferRelation(statement, context), findings: context.findings, optional };
 }
 

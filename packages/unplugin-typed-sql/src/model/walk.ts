@@ -5,6 +5,10 @@ export type TreeNode = Expr | From | QueryBody | Statement;
 
 /** Visits each node of a query tree, parents first. */
 export function walk(node: object, visit: (node: TreeNode) => void): void {
+  if (Array.isArray(node)) {
+    for (const item of node as unknown[]) if (item && typeof item === "object") walk(item, visit);
+    return;
+  }
   if ("kind" in node) visit(node as TreeNode);
   for (const key in node) {
     if (key === "at" || key === "type") continue;

@@ -3,13 +3,14 @@ import { isAbsolute } from "node:path";
 import { fileURLToPath } from "node:url";
 import remapping from "@jridgewell/remapping";
 import { findConfig } from "../config/load.ts";
+import { ownFile } from "../project/own-package.ts";
 import { isInNodeModules, normalize, packageRootOf } from "../project/paths.ts";
 import { Project } from "../project/project.ts";
 import { isSourceFile, isSqlFile } from "../scan/prefilter.ts";
 import { COMPILE_SCHEME } from "./node-register.ts";
 import { compileId } from "./session.ts";
 
-const OWN_FOLDER = new URL("..", import.meta.url).href;
+const OWN_FOLDER = ownFile("").href;
 const INLINE_MAP = /\/\/# sourceMappingURL=data:[^,\n]*;base64,(\S+)\s*$/;
 
 let project: Project | undefined;

@@ -1,4 +1,5 @@
 import Module from "node:module";
+import { ownFile } from "../project/own-package.ts";
 import { normalize } from "../project/paths.ts";
 import { isSourceFile, mayHoldSql } from "../scan/prefilter.ts";
 
@@ -11,7 +12,7 @@ interface CommonJsModule {
 
 /** Makes Node.js compile the SQL in each module that it loads from now on. */
 export function registerHooks(): void {
-  Module.register("./node-hooks.js", import.meta.url, { data: { cwd: process.cwd(), script: process.argv[1] } });
+  Module.register(ownFile("plugin/node-hooks.js"), { data: { cwd: process.cwd(), script: process.argv[1] } });
 
   // `require` bypasses the hooks and cannot await them. `import.meta.resolve` is the one call that blocks until they answer.
   const prototype = Module.prototype as unknown as CommonJsModule;

@@ -141,7 +141,7 @@ export async function compileModule(file: SourceFile, workspace: Workspace): Pro
       const query = await compileQuery(site, composer, slot.database, printer, used);
       if (isSql) declaration = { path: declarationPathOf(file.path), text: sqlFileDeclaration(query.signature) };
       diagnostics.push(...query.diagnostics);
-      if (site.name) queries.push({ ...named(site.name.value!, query.signature), at: site.name.at });
+      if (site.name) queries.push({ at: site.name.at, ...named(site.name.value!, query.signature) });
       if (query.code) sites.push({ site, code: query.code, extras: extrasOf(site, composer) });
     }
   }

@@ -1,7 +1,6 @@
 import { compareDiagnostics } from "../diagnostics/format.ts";
 import { type Diagnostic, isError } from "../diagnostics/diagnostic.ts";
-import { declarationFile, named, type TableTypes, tableTypes } from "../emit/declarations.ts";
-import { invalidSignature } from "../emit/signature.ts";
+import { declarationFile, invalidSignature, named, type TableTypes, tableTypes } from "../emit/declarations.ts";
 import type { Schema } from "../infer/schema.ts";
 import { compareText } from "../model/compare-text.ts";
 import { noSchema } from "../schema/find.ts";

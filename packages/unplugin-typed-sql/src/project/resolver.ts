@@ -1,6 +1,7 @@
-import { createRequire, isBuiltin } from "node:module";
+import { isBuiltin } from "node:module";
 import { isAbsolute, posix } from "node:path";
 import type { ResolverFactory } from "oxc-resolver";
+import { onDemand } from "./own-package.ts";
 import { folderOf, normalize } from "./paths.ts";
 
 export interface Alias {
@@ -17,6 +18,8 @@ export interface Resolution {
   /** The bundler's own resolver, asked about imports that nothing else explains. */
   readonly fallback?: (specifier: string, importer: string) => Promise<string | undefined>;
 }
+
+const oxcResolver = onDemand<typeof import("oxc-resolver")>("oxc-resolver");
 
 const EXTENSIONS = [".ts", ".tsx", ".mts", ".cts", ".mjs", ".js", ".jsx", ".cjs"];
 
@@ -40,8 +43,7 @@ export class Resolver {
   }
 
   private createResolvers(): ResolverFactory[] {
-    // Many projects never need this native module.
-    const { ResolverFactory } = createRequire(import.meta.url)("oxc-resolver") as typeof import("oxc-resolver");
+    const { ResolverFactory } = oxcResolver();
     const options = {
       extensions: EXTENSIONS,
       extensionAlias: {

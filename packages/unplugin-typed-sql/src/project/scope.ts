@@ -1,17 +1,19 @@
 import { type Dirent, readdirSync } from "node:fs";
 import { posix } from "node:path";
-import picomatch from "picomatch";
 import { CONFIG_FILE } from "../config/load.ts";
 import type { Config, DatabaseOptions } from "../config/options.ts";
 import { isSourceFile, SOURCE_FILE, SQL_DECLARATION_FILE } from "../scan/prefilter.ts";
+import { onDemand } from "./own-package.ts";
 import { folderOf, isInside } from "./paths.ts";
 import { readText } from "./source-file.ts";
+
+const picomatch = onDemand<typeof import("picomatch")>("picomatch");
 
 /** A glob that names a folder also matches all that is in it. */
 function globMatcher(globs: string | readonly string[] | undefined): ((path: string) => boolean) | undefined {
   return globs === undefined
     ? undefined
-    : picomatch(
+    : picomatch()(
         [globs].flat().flatMap((glob) => [glob.replace(/\/$/, ""), posix.join(glob, "**")]),
         { dot: true },
       );
@@ -63,7 +65,7 @@ export class Scope {
     const databases = [config, ...(config.databases ?? [])];
     const bases = databases
       .flatMap(({ include }) => include ?? [])
-      .map((glob) => picomatch.scan(glob, { unescape: true }).base.replace(/\/$/, ""));
+      .map((glob) => picomatch().scan(glob, { unescape: true }).base.replace(/\/$/, ""));
     this.root = root;
     this.named = [...new Set(bases.map((base) => (SOURCE_FILE.test(base) ? folderOf(base) : base)))];
     this.folders = [...new Set([root, ...this.named])];

@@ -3,6 +3,7 @@ import { dirname, join } from "node:path";
 import type { DialectName } from "../config/options.ts";
 import type { Verdict } from "../dialects/dialect.ts";
 import type { Catalog } from "../model/catalog.ts";
+import { ownFile } from "../project/own-package.ts";
 import { writeAtomically } from "../project/write-file.ts";
 import { type Answers, digest } from "./answers.ts";
 
@@ -22,17 +23,19 @@ export function cacheFolder(folder: string): string | undefined {
   return dirname(folder) === folder ? undefined : cacheFolder(dirname(folder));
 }
 
-/** The dialect's code counts as well as the version, which a patched or linked package does not change. */
-function pluginIdentity(dialect: DialectName): unknown {
-  const folder = new URL(`../dialects/${dialect}/`, import.meta.url);
-  const files = readdirSync(folder).filter((name) => name.endsWith(".js"));
-  return ["../../../package.json", ...files.toSorted()].map((name) => readFileSync(new URL(name, folder), "utf8"));
+let identity: string | undefined;
+
+/** The code counts, and not the version, which a patched or linked package does not change. */
+function pluginIdentity(): string {
+  if (identity) return identity;
+  const files = readdirSync(ownFile(""), { recursive: true, encoding: "utf8" }).filter((name) => name.endsWith(".js"));
+  return (identity = digest(files.toSorted().map((name) => readFileSync(ownFile(name), "utf8"))));
 }
 
 /** Where the answers are kept for a schema. `inputs` is all that decides them, besides this package. */
 export function cachePath(base: string, dialect: DialectName, inputs: unknown): string | undefined {
   const folder = cacheFolder(base);
-  return folder && join(folder, `${dialect}-${digest([pluginIdentity(dialect), inputs]).slice(0, 32)}.json`);
+  return folder && join(folder, `${dialect}-${digest([pluginIdentity(), inputs]).slice(0, 32)}.json`);
 }
 
 /** A cache that is missing, damaged or of another version is empty. */

@@ -1,7 +1,7 @@
-import { createRequire } from "node:module";
 import type * as babel from "@babel/parser";
 import type * as t from "@babel/types";
 import { type Location, refuse, type SourceText } from "../diagnostics/diagnostic.ts";
+import { onDemand } from "../project/own-package.ts";
 import { scriptOf } from "./script-blocks.ts";
 import { forEachChild, isCall, isMember, namesIn, propertyName, unwrap } from "./syntax.ts";
 
@@ -42,11 +42,10 @@ export function sourceOf(module: SourceText, node: t.Node): string {
   return module.text.slice(node.start!, node.end!);
 }
 
-let parser: typeof babel | undefined;
+const babelParser = onDemand<typeof babel>("@babel/parser");
 
 function parseProgram(file: SourceText, code: string, language: string): t.Program {
-  // Loaded on first use, so that a project with no SQL never pays for it.
-  const { parse } = (parser ??= createRequire(import.meta.url)("@babel/parser") as typeof babel);
+  const { parse } = babelParser();
   const base: babel.ParserPlugin[] =
     language === "ts" ? ["typescript"] : language === "tsx" ? ["typescript", "jsx"] : ["jsx"];
   const shared: babel.ParserPlugin[] = [
@@ -148,7 +147,14 @@ export function readModule(file: SourceText): SourceModule {
   // The first statement comes after any hashbang, directives and pragma comments, which must stay first.
   const [first] = program.body;
   const top = script.top ?? (first ? Math.min(first.start!, firstDecorator(first)) : 0);
-  return { ...file, program, top, candidates: candidates.toSorted((a, b) => a.start! - b.start!), writes };
+  return {
+    path: file.path,
+    text: file.text,
+    program,
+    top,
+    candidates: candidates.toSorted((a, b) => a.start! - b.start!),
+    writes,
+  };
 }
 
 /** A class's decorators may stand before its `export`. */

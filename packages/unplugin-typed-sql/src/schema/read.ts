@@ -1,7 +1,7 @@
 import { posix } from "node:path";
-import { globSync, isDynamicPattern } from "tinyglobby";
 import type { DialectName } from "../config/options.ts";
 import { refuse, type SourceText } from "../diagnostics/diagnostic.ts";
+import { onDemand } from "../project/own-package.ts";
 import { folderOf, relativePath } from "../project/paths.ts";
 import { dialectOfFile } from "./file-kind.ts";
 import { statOf } from "./folder.ts";
@@ -12,6 +12,8 @@ import { compareMigrations, forwardFiles, fromEmpty, listMigrations, SQL_FILE } 
 import type { ReadSchema } from "./source.ts";
 import { DATABASE_FILE } from "./survey.ts";
 import { readTextFile } from "./text-file.ts";
+
+const tinyglobby = onDemand<typeof import("tinyglobby")>("tinyglobby");
 
 export interface NamedSchema extends ReadSchema {
   /** Set where a URL or a database file leaves no doubt. */
@@ -26,6 +28,7 @@ interface Part {
 }
 
 function expandGlob(pattern: string, base: string): Part {
+  const { globSync, isDynamicPattern } = tinyglobby();
   // The folders that exist are not part of the pattern, whatever characters their names hold.
   let cwd = folderOf(pattern);
   while (cwd.includes("/") && !statOf(cwd)) cwd = folderOf(cwd);

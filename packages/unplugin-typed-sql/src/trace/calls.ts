@@ -173,7 +173,11 @@ function callTag(tag: Extract<Held, { kind: "tag" }>, node: CallNode, env: Env, 
   const [first] = node.arguments;
   if (tag.tag === "query" && first && !tag.name) {
     const value = constantOf(evaluate(first, env, tracer))?.value;
-    return { ...tag, name: { value: typeof value === "string" ? value : undefined, at: locate(env.module, first) } };
+    return {
+      kind: "tag",
+      tag: "query",
+      name: { value: typeof value === "string" ? value : undefined, at: locate(env.module, first) },
+    };
   }
   const site = node.type === "CallExpression" ? tracer.siteAt(node, env.module) : undefined;
   if (site) return { kind: "site", site, env };

@@ -1,4 +1,4 @@
-import { createHash } from "node:crypto";
+import { hash } from "node:crypto";
 import type * as t from "@babel/types";
 import { exportsOf } from "../scan/exports.ts";
 import { HELPERS, RUNTIME_PACKAGE, type SiteNode, type SourceModule, sourceOf } from "../scan/module.ts";
@@ -55,7 +55,14 @@ export class Tracer {
   /** A value about which nothing is known, except that it is the same each time this node gives it in `env`. */
   opaque(node: t.Node, env: Env, untraced?: Untraced): Opaque {
     const label = node.type === "Identifier" ? node.name : sourceOf(env.module, node).replace(/\s+/g, " ").slice(0, 60);
-    return { kind: "opaque", subject: `${env.id}:${node.start}-${node.end}`, label, untraced };
+    return {
+      kind: "opaque",
+      subject: `${env.id}:${node.start}-${node.end}`,
+      label,
+      untraced,
+      from: undefined,
+      annotation: undefined,
+    };
   }
 
   /** What a template or a call is, if it is ours. */
@@ -91,10 +98,7 @@ export class Tracer {
       }
       idCache.set(module, keys);
     }
-    return createHash("sha1")
-      .update(`${this.modules.portablePath(module)}\0${keys.get(node)}`)
-      .digest("base64url")
-      .slice(0, 8);
+    return hash("sha1", `${this.modules.portablePath(module)}\0${keys.get(node)}`, "base64url").slice(0, 8);
   }
 
   /** A whole imported module. */

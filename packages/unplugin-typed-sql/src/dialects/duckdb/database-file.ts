@@ -4,9 +4,10 @@ import { basename } from "node:path";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 import { messageOf, refuse } from "../../diagnostics/diagnostic.ts";
+import { ownFile } from "../../project/own-package.ts";
 import { statementsIn } from "./apply-schema.ts";
 
-const PROGRAM = fileURLToPath(new URL("export-schema.js", import.meta.url));
+const PROGRAM = fileURLToPath(ownFile("dialects/duckdb/export-schema.js"));
 
 const known = new Map<string, { readonly stamp: string; readonly statements: readonly string[] }>();
 

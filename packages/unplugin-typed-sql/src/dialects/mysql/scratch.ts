@@ -3,9 +3,10 @@ import { randomBytes } from "node:crypto";
 import type { Socket } from "node:net";
 import { fileURLToPath } from "node:url";
 import { refuse } from "../../diagnostics/diagnostic.ts";
+import { ownFile } from "../../project/own-package.ts";
 import { isServerError, type Server } from "./server.ts";
 
-const DROPPER = fileURLToPath(new URL("drop-scratch.js", import.meta.url));
+const DROPPER = fileURLToPath(ownFile("dialects/mysql/drop-scratch.js"));
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 const DROP_TIMEOUT = 10_000;
 

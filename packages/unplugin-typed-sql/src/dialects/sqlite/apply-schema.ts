@@ -2,12 +2,12 @@ import { basename } from "node:path";
 import type { DatabaseSettings } from "../../config/options.ts";
 import { messageOf, refuse, type SourceText } from "../../diagnostics/diagnostic.ts";
 import { applyEdits } from "../../model/span.ts";
-import { explainFailure } from "../../schema/sqlite-failure.ts";
 import { refuseOddSpaces, type ScriptStatement, SQLITE_SHELL, statementsOf } from "../../schema/statements.ts";
 import { codeTokens, isWord, nameOf, type Token } from "../lex.ts";
 import { type Connection, withoutCollations } from "./connection.ts";
 import { LEXICON, parseSyntax, quote } from "./parse.ts";
 import { rejectionOf } from "./rejection.ts";
+import { explainFailure } from "./schema-failure.ts";
 
 interface Target {
   readonly db: Connection;

@@ -1,12 +1,15 @@
-import { type ParseDiagnostic, type Stmt, withOptions } from "sqlite3-parser";
+import type { ParseDiagnostic, Stmt, withOptions } from "sqlite3-parser";
 import type { Statement } from "../../model/tree.ts";
+import { onDemand } from "../../project/own-package.ts";
 import { lowerLimits, lowerStatement } from "./lower-statement.ts";
 
 export { LEXICON, quote } from "./lexicon.ts";
 
-const parser = withOptions({ digitSeparator: "_" });
+const sqliteParser = onDemand<typeof import("sqlite3-parser")>("sqlite3-parser");
+let parser: ReturnType<typeof withOptions> | undefined;
 
 export function parseSyntax(text: string): Stmt | ParseDiagnostic {
+  parser ??= sqliteParser().withOptions({ digitSeparator: "_" });
   const result = parser.parseStmt(text);
   return result.status === "ok" ? result.root : result.errors[0]!;
 }

@@ -1,12 +1,12 @@
-import type { Diagnostic, SourceText } from "../diagnostics/diagnostic.ts";
-import { positionOf } from "../diagnostics/format.ts";
-import { isWord, nameOf, type Token } from "../dialects/lex.ts";
-import type { Connection } from "../dialects/sqlite/connection.ts";
-import { parseSyntax } from "../dialects/sqlite/parse.ts";
-import { rejectionOf } from "../dialects/sqlite/rejection.ts";
-import type { Span } from "../model/span.ts";
-import { didYouMean } from "../model/suggest.ts";
-import type { ScriptStatement } from "./statements.ts";
+import type { Diagnostic, SourceText } from "../../diagnostics/diagnostic.ts";
+import { positionOf } from "../../diagnostics/format.ts";
+import type { Span } from "../../model/span.ts";
+import { didYouMean } from "../../model/suggest.ts";
+import type { ScriptStatement } from "../../schema/statements.ts";
+import { isWord, nameOf, type Token } from "../lex.ts";
+import type { Connection } from "./connection.ts";
+import { parseSyntax } from "./parse.ts";
+import { rejectionOf } from "./rejection.ts";
 
 const FIRST_WORDS =
   "CREATE ALTER DROP INSERT REPLACE UPDATE DELETE SELECT WITH PRAGMA BEGIN COMMIT END ROLLBACK SAVEPOINT RELEASE ATTACH DETACH VACUUM ANALYZE REINDEX".split(

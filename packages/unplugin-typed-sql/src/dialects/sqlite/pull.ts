@@ -1,10 +1,10 @@
-import type { DatabaseSettings } from "../config/options.ts";
-import { codeTokens, nameOf } from "../dialects/lex.ts";
-import { applyStatements, createdName } from "../dialects/sqlite/apply-schema.ts";
-import { loadDriver, openScratch } from "../dialects/sqlite/connection.ts";
-import { readFileSchema } from "../dialects/sqlite/database-file.ts";
-import { LEXICON } from "../dialects/sqlite/lexicon.ts";
-import { HISTORY_TABLE } from "../migrate/history-table.ts";
+import type { DatabaseSettings } from "../../config/options.ts";
+import { HISTORY_TABLE } from "../../migrate/history-table.ts";
+import { codeTokens, nameOf } from "../lex.ts";
+import { applyStatements, createdName } from "./apply-schema.ts";
+import { loadDriver, openScratch } from "./connection.ts";
+import { readFileSchema } from "./database-file.ts";
+import { LEXICON } from "./lexicon.ts";
 
 /** A virtual table may take its content from a table. */
 function rank(statement: string): number {

@@ -1,0 +1,28 @@
+// Joins the compiler's modules in lib into a few chunks in dist. Loading them one by one takes Node.js much longer.
+import { readdirSync } from "node:fs";
+import { isAbsolute, join } from "node:path";
+import { rollup } from "rollup";
+
+/** What is started by its path, besides the package's entries. */
+const PROGRAMS = ["command/main", "plugin/node-hooks", "dialects/mysql/drop-scratch", "dialects/duckdb/export-schema"];
+
+export async function bundle(folder) {
+  const entries = readdirSync(join(folder, "lib/entries")).map((file) => `entries/${file.replace(/\.js$/, "")}`);
+  const build = await rollup({
+    input: Object.fromEntries([...entries, ...PROGRAMS].map((name) => [name, join(folder, `lib/${name}.js`)])),
+    external: (id) => !id.startsWith(".") && !isAbsolute(id),
+    treeshake: { moduleSideEffects: false },
+    // The helper that tsc writes for a computed import() reads `this`.
+    context: "globalThis",
+    onwarn(warning) {
+      if (warning.code !== "CIRCULAR_DEPENDENCY") throw new Error(warning.message);
+    },
+  });
+  await build.write({
+    dir: join(folder, "dist"),
+    chunkFileNames: "chunks/[name]-[hash].js",
+    hoistTransitiveImports: false,
+    minifyInternalExports: false,
+  });
+  await build.close();
+}
