@@ -20,7 +20,7 @@ test.each([
   expect(mayHoldSql(`import { q, n, turn, $return } from "./db";\nexport default ${use};`)).toBe(true);
 });
 
-test.each(["return `a`", 'tags.join(", ")', "tags.join()", "text.match(/a/)", "map.values()"])(
+test.each(["return `<li>`", 'tags.join(", ")', "tags.join()", "text.match(/a/)", "map.values()"])(
   "a bundler does not call the plugin for %j",
   (code) => {
     expect(code).not.toMatch(SQL_HINT);

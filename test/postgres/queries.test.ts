@@ -15,6 +15,7 @@ export const names = <K extends "author" | "book">(key: K) => sql("names")´SELE
 export const anyOf = (ids: number[]) => sql("anyOf")´SELECT id FROM book WHERE #{sql.join(ids.map((id) => sqlFragment´id = #{id}´), " OR ")} ORDER BY id´;
 export const longer = (n: number | null) => sql("longer")´SELECT title FROM book WHERE (#{n} IS NULL OR pages > #{n}) ORDER BY id´;
 export const named = sql("named")´SELECT name FROM author WHERE (:mood IS NULL OR mood = :mood) AND id NOT IN (:ids)´;
+export const agrees = (ids: number[]) => sql("agrees")´SELECT true = id IN (#{ids}) AS listed, true <> id NOT IN (#{ids}) AS also FROM book ORDER BY id´;
 export const numbered = sql("numbered")´SELECT title FROM book WHERE ($2 IS NULL OR pages > $2) AND author_id = $1´;
 export const hasKey = (key: string) => sql("hasKey")´SELECT id FROM shop WHERE meta ? #{key} AND meta ?| #{[key]} AND meta @? '$.a ? (@ > 0)'´;
 export const add = (rows: { name: string; mood?: "calm" | "wild"; moods?: ("calm" | "wild")[] }[]) => sql("add")´INSERT INTO author #{sql.values(rows)} ON CONFLICT DO NOTHING RETURNING name, mood, moods´;
@@ -77,6 +78,13 @@ describe.each([["PGlite", onPglite], ...(hasPostgres() ? [["the server", onServe
     expect(await db.arrays(q.named, { mood: "wild", ids: [] })).toEqual([]);
     expect([await db.arrays(q.numbered, [9, null]), await db.arrays(q.numbered, [9, 1])]).toEqual([[["Orphan"]], []]);
     expect([await db.arrays(q.hasKey("a")), await db.arrays(q.hasKey("b"))]).toEqual([[[1]], []]);
+  });
+
+  test("a list binds more tightly than the comparison before it", async () => {
+    expect(await db.arrays(q.agrees([2]))).toEqual([
+      [false, false],
+      [true, true],
+    ]);
   });
 
   test("sql.values and sql.set", () =>

@@ -85,6 +85,42 @@ test("a dump with meta-commands, roles and data loads, writes nothing, and is ca
   expect((await project.generate(OPTIONS)).dts).toContain("a: string | null");
 });
 
+test("a script goes on after an include, in the same session", async () => {
+  const project = postgresProject("sql´SELECT a, b, c, d, e FROM app.one, app.two, app.three, app.four, listed´;", {
+    "main.sql": String.raw`CREATE SCHEMA app;
+      SET search_path = app;
+      \ir one.sql
+      CREATE TABLE two (b int);
+      BEGIN;
+      \ir undone.sql
+      ROLLBACK;
+      \if false
+      \ir never.sql
+      \else
+      \ir quits.sql
+      \endif
+      CREATE TABLE four (d int);
+      RESET search_path;
+      \ir listed.sql`,
+    "one.sql": "CREATE TABLE one (a int);",
+    "undone.sql": "DROP TABLE one;",
+    "never.sql": "DROP TABLE two;",
+    "quits.sql": "CREATE TABLE three (c int);\n\\if true\n\\q\n\\endif\n\\ir never.sql\nDROP TABLE three;",
+    "listed.sql": "CREATE TABLE listed (e int);",
+  });
+  expect((await project.generate({ ...OPTIONS, schema: ["main.sql", "listed.sql"] })).text).toBe("");
+});
+
+test("an include in the middle of a line is refused, not skipped", async () => {
+  const project = postgresProject("sql´SELECT 1´;", {
+    "schema.sql": "CREATE TABLE a (n int); \\ir part.psql",
+    "part.psql": "CREATE TABLE b (n int);",
+  });
+  expect((await project.generate(OPTIONS)).text).toContain(
+    "schema.sql:1:25 error schema: this include cannot be followed",
+  );
+});
+
 test("a build with nothing changed starts no engine, and a damaged cache is made again", async () => {
   const project = postgresProject('sql("q")´SELECT a FROM t´; sql´SELECT nope FROM t´;', {
     "schema.sql": "CREATE TABLE t (a int);",

@@ -21,8 +21,7 @@ export type SqlErrorCode =
   | "async-transaction"
   | "transaction-closed"
   | "wrong-dialect"
-  | "not-compiled"
-  | "migration";
+  | "not-compiled";
 
 /**
  * Every error that the runtime throws. Its message never holds a bound value; the driver's own

@@ -7,6 +7,10 @@ export function badValue(value: unknown, label: string, expected = "a value that
   return fail("invalid-value", `${label} must be ${expected}, not ${value !== value ? "NaN" : typeof value}`);
 }
 
+export function isDate(value: unknown): value is Date {
+  return Object.prototype.toString.call(value) === "[object Date]";
+}
+
 export function badResult(column: string, expected: string): never {
   return fail("invalid-result", `column ${column} does not hold ${expected}`);
 }
@@ -30,11 +34,6 @@ export function orNull(convert: Encoder): Encoder {
 /** Backs a query's claim that a column is never null. */
 export function notNull(raw: unknown, column: string): unknown {
   return raw ?? badResult(column, "a value: it is NULL");
-}
-
-export function each(convert: Encoder): Encoder {
-  return (values, label) =>
-    Array.isArray(values) ? Array.from(values, (value) => convert(value, label)) : badValue(values, label, "an array");
 }
 
 /** Reads a number from a driver that gives every 64-bit integer as a bigint. */

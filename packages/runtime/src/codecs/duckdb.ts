@@ -2,6 +2,7 @@
 import type { Decoder, Encoder } from "../descriptor.ts";
 import { siteOf } from "../fragment.ts";
 import { badResult, badValue, readUnknown } from "./common.ts";
+import { toHex } from "./hex.ts";
 import { mapValues } from "./json.ts";
 import { bindUnixMilliseconds, readTextDate } from "./sqlite.ts";
 
@@ -125,8 +126,7 @@ export function duckItem(encode: Encoder): Encoder {
   return (given, label) => {
     const value = encode(given, label);
     if (!ArrayBuffer.isView(value)) return value === null ? "null" : JSON.stringify(String(value));
-    const bytes = new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
-    return `"${Array.from(bytes, (byte) => `\\\\x${byte.toString(16).padStart(2, "0")}`).join("")}"`;
+    return `"${toHex(value, "\\\\x")}"`;
   };
 }
 

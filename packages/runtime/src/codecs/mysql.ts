@@ -1,6 +1,7 @@
 // The server settles an expression's type again when it sees the parameters, so each reader takes any form of its value.
 import type { Decoder, Encoder } from "../descriptor.ts";
-import { badResult, badValue, notNull, readBytes, readNumber, unsafeInteger } from "./common.ts";
+import { badResult, badValue, isDate, notNull, readBytes, readNumber, unsafeInteger } from "./common.ts";
+import { toHex } from "./hex.ts";
 import { readJson } from "./json.ts";
 import { bindTextDate, readTextDate } from "./sqlite.ts";
 
@@ -63,9 +64,7 @@ export const bindMysqlValue: Encoder = (value, label) => {
   if (typeof value === "boolean") return Number(value);
   if (typeof value === "bigint") return value >= -(2n ** 63n) && value < 2n ** 64n ? value : badValue(value, label);
   if (ArrayBuffer.isView(value)) return value;
-  return Object.prototype.toString.call(value) === "[object Date]"
-    ? bindTextDate(value, label)
-    : badValue(value, label);
+  return isDate(value) ? bindTextDate(value, label) : badValue(value, label);
 };
 
 /** MariaDB reads a negative LIMIT as no limit, and MySQL refuses one that is bound as a float. */
@@ -74,14 +73,10 @@ export const bindMysqlCount: Encoder = (value, label) =>
     ? String(value)
     : badValue(value, label, "a whole number that is not negative");
 
-function hex(view: ArrayBufferView): string {
-  return Array.from(readBytes(view, ""), (byte) => byte.toString(16).padStart(2, "0")).join("");
-}
-
 /** A BIT column is compared as a number, so bytes would never match it. */
 export const bindMysqlBits: Encoder = (value, label) =>
   ArrayBuffer.isView(value) && value.byteLength <= 8
-    ? BigInt(`0x0${hex(value)}`)
+    ? BigInt(`0x0${toHex(value)}`)
     : badValue(value, label, "at most 8 bytes");
 
 /** A list as the JSON text that JSON_TABLE reads. */
@@ -90,7 +85,7 @@ export function bindMysqlList(encode: Encoder): Encoder {
     if (Array.isArray(item)) return item.map((part) => plain(part, label));
     // JSON_TABLE would read it as the text "null".
     if (item === null) badValue(item, label, "an array with no null in it");
-    return ArrayBuffer.isView(item) ? hex(item) : typeof item === "bigint" ? String(item) : item;
+    return ArrayBuffer.isView(item) ? toHex(item) : typeof item === "bigint" ? String(item) : item;
   };
   return (values, label) =>
     Array.isArray(values)

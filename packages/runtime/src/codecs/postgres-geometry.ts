@@ -1,6 +1,7 @@
 // PostGIS values travel as EWKB in hexadecimal, and are GeoJSON in JavaScript.
 import type { Decoder, Encoder } from "../descriptor.ts";
 import { badResult, badValue } from "./common.ts";
+import { fromHex } from "./hex.ts";
 
 /** A GeoJSON geometry. It has a `crs` where its coordinates are in a known system other than WGS 84. */
 export type Geometry = (
@@ -30,13 +31,6 @@ interface Loose {
 function sridOf({ crs }: Loose): number {
   const name = String(crs?.properties?.name);
   return !crs || name.endsWith("CRS84") ? WGS_84 : Number(/EPSG:(?:[\d.]*:)?(\d+)$/.exec(name)?.[1]);
-}
-
-export function fromHex(hex: string, start = 0): Uint8Array {
-  const bytes = new Uint8Array((hex.length - start) >> 1);
-  const digit = (at: number): number => (hex.charCodeAt(at) & 15) + (hex.charCodeAt(at) >> 6) * 9;
-  for (let index = 0, at = start; index < bytes.length; index++, at += 2) bytes[index] = digit(at) * 16 + digit(at + 1);
-  return bytes;
 }
 
 function parseEwkb(view: DataView, column: string): Loose {

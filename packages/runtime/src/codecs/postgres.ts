@@ -1,12 +1,9 @@
 // Every value comes from the driver as PostgreSQL's own text, and goes to it as text.
 import type { Decoder, Encoder } from "../descriptor.ts";
-import { badResult, badValue, readUnknown, unsafeInteger } from "./common.ts";
-import { bindJson, readJson } from "./json.ts";
-import { fromHex } from "./postgres-geometry.ts";
-import { pgBindArray, pgItems } from "./postgres-text.ts";
-
-export { pgBindGeometry, pgGeometry } from "./postgres-geometry.ts";
-export * from "./postgres-text.ts";
+import { badResult, badValue, isDate, unsafeInteger } from "./common.ts";
+import { fromHex, toHex } from "./hex.ts";
+import { bindJson } from "./json.ts";
+import { pgBindArray } from "./postgres-text.ts";
 
 export const pgInteger: Decoder<number> = (raw, column) => {
   const number = Number(raw);
@@ -64,45 +61,6 @@ export const pgTimestamp: Decoder<Date> = (raw, column) => {
 export const pgVector: Decoder<number[]> = (raw, column) =>
   typeof raw === "string" && raw[0] === "[" ? raw.slice(1, -1).split(",").map(Number) : badResult(column, "a vector");
 
-const asText: Decoder = (raw) => raw;
-
-/** Each built-in type's OID, that of its array, and its reader. These numbers are the same on every server. */
-const BUILT_IN: readonly (readonly [oid: number, array: number, read: Decoder])[] = [
-  [16, 1000, pgBoolean],
-  [17, 1001, pgBytes],
-  [18, 1002, asText],
-  [19, 1003, asText],
-  [20, 1016, (raw) => readUnknown(BigInt(raw as string))],
-  [21, 1005, pgInteger],
-  [23, 1007, pgInteger],
-  [25, 1009, asText],
-  [26, 1028, pgInteger],
-  [114, 199, readJson],
-  [650, 651, asText],
-  [700, 1021, pgFloat],
-  [701, 1022, pgFloat],
-  [869, 1041, asText],
-  [1042, 1014, asText],
-  [1043, 1015, asText],
-  [1082, 1182, pgDate],
-  [1083, 1183, asText],
-  [1114, 1115, pgTimestamp],
-  [1184, 1185, pgTimestamp],
-  [1186, 1187, asText],
-  [1266, 1270, asText],
-  [1700, 1231, asText],
-  [2950, 2951, asText],
-  [3802, 3807, readJson],
-];
-
-/** Reads a value that is not null by its type's OID, for a query that was not checked. Other types stay text. */
-export function readerForOid(oid: number): Decoder {
-  const [own, , read] = BUILT_IN.find(([element, array]) => oid === element || oid === array) ?? [oid, 0, asText];
-  const item: Decoder = (raw, column) =>
-    raw === null ? null : Array.isArray(raw) ? raw.map((each) => item(each, column)) : read(raw, column);
-  return oid === own ? read : (raw, column) => item(pgItems(raw, column), column);
-}
-
 export const pgBindText: Encoder = (value, label) => {
   if (typeof value !== "string") return badValue(value, label, "a string");
   return value.includes("\0") ? badValue(value, label, "text with no NUL character, which PostgreSQL refuses") : value;
@@ -123,16 +81,8 @@ export const pgBindInteger: Encoder = (value, label) =>
 export const pgBindBoolean: Encoder = (value, label) =>
   typeof value === "boolean" ? String(value) : badValue(value, label, "a boolean");
 
-const HEX = /* @__PURE__ */ Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, "0"));
-
-export const pgBindBytes: Encoder = (value, label) => {
-  if (!ArrayBuffer.isView(value)) return badValue(value, label, "a Uint8Array");
-  return `\\x${Array.from(new Uint8Array(value.buffer, value.byteOffset, value.byteLength), (byte) => HEX[byte]).join("")}`;
-};
-
-function isDate(value: unknown): value is Date {
-  return Object.prototype.toString.call(value) === "[object Date]";
-}
+export const pgBindBytes: Encoder = (value, label) =>
+  ArrayBuffer.isView(value) ? `\\x${toHex(value)}` : badValue(value, label, "a Uint8Array");
 
 /** A type with no zone ignores the offset, and so holds UTC. */
 export const pgBindTimestamp: Encoder = (value, label) => {

@@ -1,5 +1,6 @@
 import type { Decoder, Encoder } from "../descriptor.ts";
-import { badResult, badValue, readNumber, readUnknown } from "./common.ts";
+import { badResult, badValue, isDate, readNumber, readUnknown } from "./common.ts";
+import { toHex } from "./hex.ts";
 import { readExactJson, readJson } from "./json.ts";
 
 /** SQLite would bind NaN as NULL, and has no booleans. */
@@ -12,10 +13,7 @@ export const bindValue: Encoder = (value, label) => {
 };
 
 function listItem(value: unknown): string {
-  if (ArrayBuffer.isView(value)) {
-    const bytes = new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
-    return `{"hex":"${Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("")}"}`;
-  }
+  if (ArrayBuffer.isView(value)) return `{"hex":"${toHex(value)}"}`;
   if (Array.isArray(value)) return `[${value.map(listItem).join()}]`;
   if (typeof value === "string") return JSON.stringify(value);
   // Digits alone would be read as an integer, which a float past 2^53 does not equal.
@@ -41,7 +39,7 @@ export function bindTuple(...encoders: Encoder[]): Encoder {
 }
 
 function milliseconds(value: unknown, label: string): number {
-  const time = Object.prototype.toString.call(value) === "[object Date]" ? (value as Date).getTime() : NaN;
+  const time = isDate(value) ? value.getTime() : NaN;
   return Number.isNaN(time) ? badValue(value, label, "a valid Date") : time;
 }
 

@@ -5,20 +5,23 @@ import { streamBatches } from "./async-cursor.ts";
 import type { AsyncDriver, Outcome } from "./async-driver.ts";
 import { Scope } from "./async-scope.ts";
 import { laneOf } from "./lane.ts";
-import { decoderOf, type Form, only, rowidResult, startEvent } from "./results.ts";
+import { type Form, only, rowidResult, startEvent } from "./results.ts";
 import type { AsyncDatabase, ConnectOptions, QueryOptions, RunResult } from "./types.ts";
-
-const asItIs = (value: unknown): unknown => value;
 
 function decode(outcome: Outcome, { shape }: Statement, form: Form, rows = outcome.rows): unknown[] {
   const compiled = shape[form];
   if (compiled) return rows.map(compiled);
+  // Some drivers only know the names once there is a row.
   if (!rows.length) return [];
-  const readers = shape.byName ? undefined : outcome.readers?.();
-  const read = readers
-    ? rows.map((raw) => raw.map((value, index) => (value === null ? null : readers[index]!(value))))
-    : rows;
-  return read.map(decoderOf(shape, form, () => outcome.columnNames(), asItIs));
+  const names = outcome.columnNames();
+  if (shape.byName) return rows.map(shape.byName(names)[form]!);
+  const readers = outcome.readers?.();
+  const tuples = rows.map((raw) =>
+    raw.map((value, index) => (value === null || !readers ? value : readers[index]!(value))),
+  );
+  return form === "tuple"
+    ? tuples
+    : tuples.map((raw) => Object.fromEntries(names.map((name, index) => [name, raw[index]])));
 }
 
 function decodeFirst(outcomes: Outcome[], statements: Statement[]): unknown {

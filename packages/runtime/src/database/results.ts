@@ -1,26 +1,10 @@
 import { unsafeInteger } from "../codecs/common.ts";
-import type { Shape, Statement } from "../descriptor.ts";
+import type { Statement } from "../descriptor.ts";
 import { fail, type SqlError } from "../error.ts";
 import type { ConnectOptions, RowidResult } from "./types.ts";
 
 export type RawRow = unknown[];
 export type Form = "row" | "tuple";
-
-/** The compiled decoder, or for rows of no known shape one that goes by the driver's column names. */
-export function decoderOf(
-  shape: Shape,
-  form: Form,
-  names: () => readonly string[],
-  read: (raw: unknown) => unknown,
-): (raw: RawRow) => unknown {
-  let decode = shape[form];
-  // Some drivers only know the names once there is a row.
-  const build = (known: readonly string[]): ((raw: RawRow) => unknown) =>
-    shape.byName?.(known)[form] ??
-    ((raw) =>
-      form === "tuple" ? raw.map(read) : Object.fromEntries(known.map((name, index) => [name, read(raw[index])])));
-  return decode ?? ((raw) => (decode ??= build(names()))(raw));
-}
 
 export function only<T>(rows: readonly T[]): T {
   return rows.length === 1

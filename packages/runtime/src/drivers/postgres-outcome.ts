@@ -1,4 +1,4 @@
-import { readerForOid } from "../codecs/postgres.ts";
+import { readerForOid } from "../codecs/postgres-oids.ts";
 import type { Outcome } from "../database/async-driver.ts";
 import type { RawRow } from "../database/results.ts";
 

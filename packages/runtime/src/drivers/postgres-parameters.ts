@@ -1,6 +1,7 @@
 import { badValue, orNull } from "../codecs/common.ts";
 import { bindJson } from "../codecs/json.ts";
-import { pgBindArray, pgBindValue } from "../codecs/postgres.ts";
+import { pgBindValue } from "../codecs/postgres.ts";
+import { pgBindArray } from "../codecs/postgres-text.ts";
 
 /** A parameter as the server reads it. Compiled queries give nothing else. */
 export type ParameterText = string | null;

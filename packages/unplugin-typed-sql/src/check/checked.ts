@@ -2,7 +2,7 @@ import type { Combination } from "../compose/combinations.ts";
 import type { Param, Text } from "../compose/plan.ts";
 import type { Rendered } from "../compose/render.ts";
 import type { Binding, Dialect, Placeholder } from "../dialects/dialect.ts";
-import { codeTokens, isWord } from "../dialects/lex.ts";
+import { codeTokens, isWord, type Token } from "../dialects/lex.ts";
 import { applyEdits, type Edit, overlaps } from "../model/span.ts";
 import type { Field, Typed } from "../model/sql-type.ts";
 import type { Accepted } from "./analyze.ts";
@@ -26,10 +26,26 @@ export interface Checked extends Combination {
   readonly params: readonly (readonly [Param, CheckedParam])[];
 }
 
+const STARTS_OPERAND = ["AND", "OR", "WHERE", "ON", "HAVING", "SELECT", "WHEN", "THEN", "ELSE", "RETURNING"];
+
+/** Whether the operand that `tokens` end with comes after a comparison's operator. */
+function followsComparison(tokens: readonly Token[]): boolean {
+  let depth = 0;
+  for (const token of tokens.toReversed()) {
+    if (/^[)\]]$/.test(token.text) || isWord(token, "END")) depth++;
+    else if (/^[([]$/.test(token.text) || isWord(token, "CASE")) depth--;
+    if (depth < 0 || (!depth && (token.text === "," || isWord(token, ...STARTS_OPERAND)))) break;
+    if (!depth && /^[<=>]$/.test(token.text)) return true;
+  }
+  return false;
+}
+
 function listOperator(text: string, start: number, dialect: Dialect): Placeholder["list"] {
-  const [not, keyword] = codeTokens(text.slice(0, start), dialect.lexicon).slice(-3);
+  const tokens = codeTokens(text.slice(0, start), dialect.lexicon).slice(0, -1);
+  const [not, keyword] = tokens.slice(-2);
   const negated = isWord(not, "NOT");
-  return { operator: { start: (negated ? not : keyword)!.start, end: keyword!.end }, negated };
+  const operator = { start: (negated ? not : keyword)!.start, end: keyword!.end };
+  return { operator, negated, compared: followsComparison(tokens) };
 }
 
 /** Binds each parameter, and applies to each piece of text the edits that fall in it. */

@@ -1,3 +1,4 @@
+import { compareText } from "../model/compare-text.ts";
 import { relativePath } from "../project/paths.ts";
 import { type Diagnostic, isError, type Location } from "./diagnostic.ts";
 
@@ -68,6 +69,5 @@ export function formatDiagnostics(diagnostics: readonly Diagnostic[], root: stri
 }
 
 export function compareDiagnostics(a: Diagnostic, b: Diagnostic): number {
-  const [left, right] = [a.at?.file.path ?? "", b.at?.file.path ?? ""];
-  return left === right ? (a.at?.start ?? 0) - (b.at?.start ?? 0) : left < right ? -1 : 1;
+  return compareText(a.at?.file.path ?? "", b.at?.file.path ?? "") || (a.at?.start ?? 0) - (b.at?.start ?? 0);
 }

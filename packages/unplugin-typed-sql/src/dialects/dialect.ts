@@ -42,7 +42,12 @@ export interface Engine {
 
 export interface Placeholder {
   /** Set where it stands for a list: the `IN` or `NOT IN` before it. Its type is then an array. */
-  readonly list?: { readonly operator: Span; readonly negated: boolean };
+  readonly list?: {
+    readonly operator: Span;
+    readonly negated: boolean;
+    /** Its result may be the right side of a comparison, as in `a = b IN (…)`. */
+    readonly compared?: boolean;
+  };
   /** The engine could not work out its type. */
   readonly untyped?: boolean;
   readonly noSubquery?: boolean;

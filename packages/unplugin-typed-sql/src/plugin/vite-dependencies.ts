@@ -4,6 +4,7 @@ import { Resolver } from "../project/resolver.ts";
 import { readText } from "../project/source-file.ts";
 import { RUNTIME_PACKAGE } from "../scan/module.ts";
 import { isSourceFile } from "../scan/prefilter.ts";
+import { dependenciesOf } from "../schema/project-signs.ts";
 
 /** Whether an import leads to the source of a linked package that uses the runtime, and so must be compiled. */
 function needsCompiling(specifier: string, root: string, resolver: Resolver): boolean {
@@ -14,15 +15,6 @@ function needsCompiling(specifier: string, root: string, resolver: Resolver): bo
     !entry!.startsWith(`${folder}/dist/`) &&
     !!readText(`${folder}/package.json`)?.includes(`"${RUNTIME_PACKAGE}"`)
   );
-}
-
-function dependenciesOf(root: string): string[] {
-  try {
-    const manifest = JSON.parse(readText(`${packageRootOf(`${root}/`)}/package.json`)!) as Record<string, object>;
-    return Object.keys({ ...manifest.dependencies, ...manifest.devDependencies });
-  } catch {
-    return [];
-  }
 }
 
 /** Keeps pre-bundling and SSR externalisation, which both bypass plugins, away from code that holds templates. */

@@ -7,7 +7,7 @@ import { isSqlFile, mayHoldSql } from "../scan/prefilter.ts";
 import { mayAffectSchema } from "../schema/find.ts";
 import type { Unit, Workspace } from "./compile-module.ts";
 import { Databases, type DatabaseSlot, type Environment } from "./databases.ts";
-import { isInside } from "./paths.ts";
+import { isInNodeModules, isInside } from "./paths.ts";
 import { type Resolution, Resolver } from "./resolver.ts";
 import { Scope } from "./scope.ts";
 import type { SourceFile } from "./source-file.ts";
@@ -170,6 +170,6 @@ export class Compilation implements Workspace {
 function affects(slot: DatabaseSlot, path: string): boolean {
   return (
     slot.watch.some((watched) => watched === path || isInside(watched, path)) ||
-    (mayAffectSchema(path) && !path.includes("/node_modules/"))
+    (mayAffectSchema(path) && !isInNodeModules(path))
   );
 }

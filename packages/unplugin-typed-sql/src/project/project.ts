@@ -4,6 +4,7 @@ import { CONFIG_FILE, findConfig, loadConfig } from "../config/load.ts";
 import type { Options } from "../config/options.ts";
 import { type Diagnostic, DiagnosticError, diagnosticsOf } from "../diagnostics/diagnostic.ts";
 import type { Output } from "../emit/rewrite.ts";
+import { compareText } from "../model/compare-text.ts";
 import { isSourceFile, isSqlFile, mayHoldSql, SQL_DECLARATION_FILE } from "../scan/prefilter.ts";
 import { Compilation } from "./compilation.ts";
 import type { Unit } from "./compile-module.ts";
@@ -162,7 +163,7 @@ export class Project {
       const { nameQueries } = await import("./name-queries.ts");
       const taken = new Set(report.names);
       return units
-        .toSorted((a, b) => (a.file.path < b.file.path ? -1 : 1))
+        .toSorted((a, b) => compareText(a.file.path, b.file.path))
         .flatMap((unit) => {
           const names = nameQueries(unit, taken);
           if (names.length) this.host.log?.(`named ${names.join(", ")} in ${relativePath(this.root, unit.file.path)}`);

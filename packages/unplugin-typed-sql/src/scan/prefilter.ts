@@ -1,4 +1,5 @@
 // Parsing is most of the cost of a file, so files that cannot hold a template are told by their text alone.
+import { isInNodeModules } from "../project/paths.ts";
 
 export const SOURCE_FILE = /\.([cm]?[jt]s|[jt]sx|vue|svelte|astro)$/;
 export const SQL_DECLARATION_FILE = /\.(sql\.d|d\.sql)\.ts$/;
@@ -18,11 +19,11 @@ const USED_AS_TAG =
   /(?<![\w$.])([\w$]+)(?:(?:\.[\w$]+)*(?:\(\s*["'][^\n"']*["']\s*\))?\s*`|(?:\.[\w$]+)*\.(?:match|id|and|or|join|values|set|raw)\()/g;
 
 export function isSourceFile(path: string): boolean {
-  return SOURCE_FILE.test(path) && !DECLARATION_FILE.test(path) && !path.includes("/node_modules/");
+  return SOURCE_FILE.test(path) && !DECLARATION_FILE.test(path) && !isInNodeModules(path);
 }
 
 export function isSqlFile(path: string): boolean {
-  return path.endsWith(".sql") && !path.includes("/node_modules/");
+  return path.endsWith(".sql") && !isInNodeModules(path);
 }
 
 /** Whether a file may use our tags, under their own names or under ones that it imports. */

@@ -1,4 +1,5 @@
 import { readdirSync, type Stats, statSync } from "node:fs";
+import { compareText } from "../model/compare-text.ts";
 
 export interface Listing {
   readonly files: readonly string[];
@@ -35,6 +36,5 @@ export function listFolder(folder: string): Listing {
 /** Orders names as people do, with 2 before 10, and the same way in every locale. */
 export function compareNames(a: string, b: string): number {
   const key = (name: string): string => name.toLowerCase().replace(/\d+/g, (digits) => digits.padStart(32, "0"));
-  const [left, right] = key(a) === key(b) ? [a, b] : [key(a), key(b)];
-  return left < right ? -1 : left > right ? 1 : 0;
+  return compareText(key(a), key(b)) || compareText(a, b);
 }

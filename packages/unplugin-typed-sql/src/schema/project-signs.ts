@@ -87,7 +87,8 @@ export function importSigns(paths: readonly string[], settings: DatabaseSettings
   );
 }
 
-function dependenciesOf(base: string): string[] {
+/** The names of the packages that the project in `base` depends on. */
+export function dependenciesOf(base: string): string[] {
   const root = packageRootOf(`${base}/`);
   try {
     const manifest = JSON.parse(peekTextFile(`${root}/package.json`)!) as Record<string, object | undefined>;

@@ -110,8 +110,7 @@ export function readLocations(locations: readonly Location[], base: string): Nam
   }
   if (server && !parts.length)
     return { source: { kind: "url", url: server.url }, label: server.label, watch: [], dialect: server.dialect };
-  const read = (file: string): SourceText => readScript(file, base);
-  const scripts = files.flatMap((file) => withIncludes(read(file), base, read));
+  const scripts = withIncludes(files, base, (file) => readScript(file, base));
   // Watching the whole project would start a rebuild whenever the types are written.
   const folders = parts.flatMap((part) => part.folders).filter((folder) => folder !== base);
   return {

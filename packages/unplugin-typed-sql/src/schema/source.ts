@@ -1,11 +1,19 @@
 import type { DialectName } from "../config/options.ts";
 import type { SourceText } from "../diagnostics/diagnostic.ts";
 
+/** A schema file, or the part of one that lies between two of its includes. */
+export interface Script extends SourceText {
+  /** The files that include it, outermost first. */
+  readonly includers: readonly string[];
+  /** It goes on from the script before, as a shell would, and not in a new session. */
+  readonly continues: boolean;
+}
+
 export type SchemaSource =
   /** In the order in which they apply. What is not to be applied is blanked out, so that offsets stay true. */
   | {
       readonly kind: "scripts";
-      readonly scripts: readonly SourceText[];
+      readonly scripts: readonly Script[];
       /** A server on which to try them, for a dialect that has no embedded engine. It is never printed. */
       readonly url?: string;
     }

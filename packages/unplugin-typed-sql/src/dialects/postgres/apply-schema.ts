@@ -1,6 +1,7 @@
 import type { DatabaseSettings } from "../../config/options.ts";
-import { refuse, type SourceText } from "../../diagnostics/diagnostic.ts";
+import { refuse } from "../../diagnostics/diagnostic.ts";
 import { applyEdits, type Edit } from "../../model/span.ts";
+import type { Script } from "../../schema/source.ts";
 import { isWord, type Token } from "../lex.ts";
 import { type EmbeddedSession, startEmbedded } from "./embedded.ts";
 import { quote } from "./lexicon.ts";
@@ -163,16 +164,16 @@ function databasePath({ tokens }: ScriptStatement): string[] | undefined {
   return schemasIn(tokens.slice(6));
 }
 
-/** A new embedded database with the scripts' schema. Each script starts as a new session would. */
+/** A new embedded database with the scripts' schema. Each file starts as a new session would. */
 export async function loadScripts(
-  scripts: readonly SourceText[],
+  scripts: readonly Script[],
   { base, searchPath }: DatabaseSettings,
 ): Promise<Session> {
-  const reader = new ScriptReader(base);
+  const reader = new ScriptReader();
   const files = scripts.map((script) => reader.read(script));
   const given = supabaseSchemas(scripts);
   // A DO block may create an extension too.
-  const named = [...scripts, ...reader.included].flatMap(({ text }) =>
+  const named = scripts.flatMap(({ text }) =>
     Array.from(text.matchAll(/\bcreate\s+extension\s+(?:if\s+not\s+exists\s+)?"?([\w-]+)/gi), ([, name]) =>
       name!.toLowerCase(),
     ),
@@ -192,13 +193,13 @@ export async function loadScripts(
   try {
     if (given.length) await session.run(supabaseScript(given));
     const loader = new Loader(session);
-    for (const statements of files) {
-      await reset();
+    for (const [index, statements] of files.entries()) {
+      if (!scripts[index]!.continues) await reset();
       for (const statement of statements) {
         path = databasePath(statement) ?? path;
         await loader.apply(statement);
       }
-      if (session.inTransaction()) await session.run("COMMIT");
+      if (!scripts[index + 1]?.continues && session.inTransaction()) await session.run("COMMIT");
     }
     await session.run("DISCARD TEMP");
     await reset();

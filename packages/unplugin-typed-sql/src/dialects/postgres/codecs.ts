@@ -124,8 +124,12 @@ export function binding(param: Typed, { list, untyped }: Placeholder): Binding {
   if (!list || param.type.kind !== "array")
     return { encoder: encoder(param), after: untyped ? `::${castName(param.type)}` : undefined };
   const { element } = param.type;
-  if (element.type.kind !== "tuple" && element.type.kind !== "array")
-    return { encoder: encoder(param), edits: [{ ...list.operator, text: list.negated ? "<> ALL" : "= ANY" }] };
+  if (element.type.kind !== "tuple" && element.type.kind !== "array") {
+    const [symbol, quantifier] = list.negated ? ["<>", "ALL"] : ["=", "ANY"];
+    // Comparisons do not chain, but an operator in this form binds as tightly as IN does.
+    const text = `${list.compared ? `OPERATOR(${symbol})` : symbol} ${quantifier}`;
+    return { encoder: encoder(param), edits: [{ ...list.operator, text }] };
+  }
   // PostgreSQL has no arrays of arrays, and cannot read one of rows whose type has no name.
   const items =
     element.type.kind === "tuple"

@@ -14,7 +14,6 @@ import { describe } from "./describe.ts";
 import { embeddedVersion, PGLITE } from "./embedded.ts";
 import { resolveOverloads } from "./overloads.ts";
 import { loadParser } from "./parse.ts";
-import { ScriptReader } from "./psql-script.ts";
 import { connectToServer } from "./server.ts";
 import type { Session } from "./session.ts";
 import { supabaseSchemas } from "./supabase.ts";
@@ -92,9 +91,7 @@ function completed({ tables, searchPath, functions, types }: Catalog, settings: 
 /** What decides an embedded database's schema besides the text of its scripts. */
 function scriptInputs(source: SchemaSource, base: string): string | undefined {
   if (source.kind !== "scripts") return undefined;
-  const reader = new ScriptReader(base);
-  for (const script of source.scripts) if (/\\i/.test(script.text)) reader.read(script);
-  return digest([embeddedVersion(base), supabaseSchemas(source.scripts), reader.included.map(({ text }) => text)]);
+  return digest([embeddedVersion(base), supabaseSchemas(source.scripts)]);
 }
 
 export async function openEngine(source: SchemaSource, settings: DatabaseSettings): Promise<Engine> {

@@ -1,8 +1,7 @@
 // Reads a file as psql would, as far as that shapes the schema. No meta-command is ever run.
-import { existsSync, readFileSync } from "node:fs";
-import { dirname, resolve } from "node:path";
 import { refuse, type SourceText } from "../../diagnostics/diagnostic.ts";
 import { applyEdits, type Edit } from "../../model/span.ts";
+import type { Script } from "../../schema/source.ts";
 import { lex, splitStatements, type Token } from "../lex.ts";
 import { LEXICON, quote, quoteText } from "./lexicon.ts";
 
@@ -56,30 +55,27 @@ function separate(text: string): { sql: string; commands: Command[] } {
   return { sql: applyEdits(text.replace(/^\uFEFF/, " "), edits), commands };
 }
 
-/** Reads scripts in order, as one run of psql would, with the files that they include. */
+/** Reads scripts in order, as one run of psql would. */
 export class ScriptReader {
-  private readonly base: string;
   private readonly variables = new Map<string, string>();
-  private readonly seen = new Set<string>();
-  /** Each file that a script has included. */
-  readonly included: SourceText[] = [];
+  /** For each open \if, whether this branch is taken, an earlier one was, or none has been. */
+  private branches: ("taken" | "done" | "waiting")[] = [];
+  /** How many were open when each file began. */
+  private readonly depths = new Map<string, number>();
+  /** The files that \quit has ended. */
+  private readonly ended = new Set<string>();
 
-  constructor(base: string) {
-    this.base = base;
-  }
-
-  /** A file is applied once, though it is both listed and included. */
-  read(file: SourceText): ScriptStatement[] {
-    if (this.seen.has(resolve(file.path))) return [];
-    this.seen.add(resolve(file.path));
+  read(file: Script): ScriptStatement[] {
+    if (!file.continues) this.branches = [];
+    if ([...file.includers, file.path].some((path) => this.ended.has(path))) return [];
+    const { branches } = this;
+    if (!this.depths.has(file.path)) this.depths.set(file.path, branches.length);
     const { sql, commands } = separate(file.text);
     const items = [
       ...commands,
       ...splitStatements(lex(sql, LEXICON)).map((tokens) => ({ start: tokens[0]!.start, tokens })),
     ];
     const statements: ScriptStatement[] = [];
-    /** For each open \if, whether this branch is taken, an earlier one was, or none has been. */
-    const branches: ("taken" | "done" | "waiting")[] = [];
     for (const item of items.toSorted((a, b) => a.start - b.start)) {
       const isActive = branches.every((branch) => branch === "taken");
       if ("tokens" in item) {
@@ -97,8 +93,12 @@ export class ScriptReader {
       } else if (item.name === "endif") {
         branches.pop();
       } else if (isActive) {
-        if (item.name === "q" || item.name === "quit") break;
-        for (const statement of this.obey(item, file)) statements.push(statement);
+        if (item.name === "q" || item.name === "quit") {
+          this.ended.add(file.path);
+          branches.length = this.depths.get(file.path)!;
+          break;
+        }
+        this.obey(item, file);
       }
     }
     return statements;
@@ -111,24 +111,16 @@ export class ScriptReader {
     return !/^(f|false|n|no|off|0)$/i.test(this.variables.get(condition.slice(1)) ?? condition);
   }
 
-  private obey({ name, argument, start, end }: Command, file: SourceText): ScriptStatement[] {
+  private obey({ name, argument, start, end }: Command, file: SourceText): void {
     const [, variable, value = ""] = /^(\w+)\s*(.*)$/.exec(argument) ?? [];
     if (name === "set" && variable) this.variables.set(variable, unquoted(value));
-    if (!/^(ir?|include(_relative)?)$/.test(name)) return [];
-    const folders = /^(i|include)$/.test(name) ? [this.base, dirname(file.path)] : [dirname(file.path)];
-    const path =
-      folders
-        .map((folder) => resolve(folder, unquoted(argument)))
-        .find((each) => existsSync(each) && !existsSync(`${each}/.`)) ??
+    if (/^(ir?|include(_relative)?)$/.test(name))
       refuse({
         code: "schema",
-        message: `the included file ${argument} does not exist`,
+        message: "this include cannot be followed",
         at: { file, start, end },
-        hint: "correct the path",
+        hint: "put it on a line of its own, outside any statement",
       });
-    const script = { path, text: readFileSync(path, "utf8") };
-    this.included.push(script);
-    return this.read(script);
   }
 
   private substitutions(tokens: readonly Token[]): Edit[] {

@@ -15,7 +15,6 @@ const NOISE = /^(\\(un)?restrict \w+|-- Dumped (from database|by pg_dump) versio
 
 interface DeepArray {
   readonly owner: string;
-
   readonly column: string;
   readonly dimensions: number;
 }

@@ -5,7 +5,8 @@ import { applyEdits } from "../../model/span.ts";
 import { refuseOddSpaces, type ScriptStatement, SQLITE_SHELL, statementsOf } from "../../schema/statements.ts";
 import { codeTokens, isWord, nameOf, type Token } from "../lex.ts";
 import { type Connection, withoutCollations } from "./connection.ts";
-import { LEXICON, parseSyntax, quote } from "./parse.ts";
+import { LEXICON, quote } from "./lexicon.ts";
+import { parseSyntax } from "./parse.ts";
 import { rejectionOf } from "./rejection.ts";
 import { explainFailure } from "./schema-failure.ts";
 

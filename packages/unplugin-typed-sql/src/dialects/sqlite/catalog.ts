@@ -2,8 +2,8 @@ import type { Column, Table } from "../../model/catalog.ts";
 import { BYTES, FLOAT, INTEGER, isScalar, scalar, type SqlType, TEXT, UNKNOWN } from "../../model/sql-type.ts";
 import { mergeAll } from "../../infer/merge-types.ts";
 import type { Connection } from "./connection.ts";
+import { quote } from "./lexicon.ts";
 import { fold } from "./lower-expression.ts";
-import { quote } from "./parse.ts";
 import { type ColumnDefinition, defaultExpression, readDefinition } from "./table-definition.ts";
 import { affinityOf, declaredType, LOOSE_TEXT, TEXT_OR_NUMBER } from "./types.ts";
 

@@ -5,8 +5,8 @@ import { messageOf, refuse } from "../../diagnostics/diagnostic.ts";
 import { applyEdits } from "../../model/span.ts";
 import { codeTokens, isWord, nameOf } from "../lex.ts";
 import { importOptional } from "../optional-package.ts";
+import { LEXICON } from "./lexicon.ts";
 import { fold } from "./lower-expression.ts";
-import { LEXICON } from "./parse.ts";
 
 export type Driver = typeof BetterSqlite3;
 export type Connection = BetterSqlite3.Database;

@@ -13,7 +13,8 @@ import { applyScript, applyStatements } from "./apply-schema.ts";
 import { readTables } from "./catalog.ts";
 import { type Connection, type Driver, loadDriver, openScratch, withoutCollations } from "./connection.ts";
 import { readFileSchema } from "./database-file.ts";
-import { LEXICON, parse, quote } from "./parse.ts";
+import { LEXICON, quote } from "./lexicon.ts";
+import { parse } from "./parse.ts";
 import { rejectionOf } from "./rejection.ts";
 import { BUILT_JSON, chooseType } from "./types.ts";
 

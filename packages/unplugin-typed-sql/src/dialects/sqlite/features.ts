@@ -2,8 +2,9 @@ import type * as ast from "sqlite3-parser";
 import { traverse } from "sqlite3-parser";
 import type { Span } from "../../model/span.ts";
 import { codeTokens, isWord, type Token } from "../lex.ts";
+import { LEXICON } from "./lexicon.ts";
 import { fold, spanOf } from "./lower-expression.ts";
-import { LEXICON, parseSyntax } from "./parse.ts";
+import { parseSyntax } from "./parse.ts";
 import {
   DATE_WORDS_BY_RELEASE,
   FUNCTIONS_BY_RELEASE,

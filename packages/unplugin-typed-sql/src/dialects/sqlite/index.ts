@@ -6,8 +6,9 @@ import { loadDriver } from "./connection.ts";
 import { readFileSchema } from "./database-file.ts";
 import { openEngine } from "./engine.ts";
 import { FUNCTIONS } from "./functions.ts";
+import { LEXICON, quote } from "./lexicon.ts";
 import { fold } from "./lower-expression.ts";
-import { LEXICON, parse, quote } from "./parse.ts";
+import { parse } from "./parse.ts";
 import { BOOLEAN, chooseType } from "./types.ts";
 
 export const dialect: Dialect = {

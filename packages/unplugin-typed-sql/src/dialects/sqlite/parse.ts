@@ -3,8 +3,6 @@ import type { Statement } from "../../model/tree.ts";
 import { onDemand } from "../../project/own-package.ts";
 import { lowerLimits, lowerStatement } from "./lower-statement.ts";
 
-export { LEXICON, quote } from "./lexicon.ts";
-
 const sqliteParser = onDemand<typeof import("sqlite3-parser")>("sqlite3-parser");
 let parser: ReturnType<typeof withOptions> | undefined;
 

@@ -2,8 +2,9 @@ import type { ProblemCode } from "../../model/problem.ts";
 import type { Span } from "../../model/span.ts";
 import type { Rejection } from "../dialect.ts";
 import { codeTokens, isWord } from "../lex.ts";
+import { LEXICON } from "./lexicon.ts";
 import { spanOf } from "./lower-expression.ts";
-import { LEXICON, parseSyntax } from "./parse.ts";
+import { parseSyntax } from "./parse.ts";
 
 /** The driver gives no offset, so the place is found from the name in the message. */
 const NAMED: readonly (readonly [RegExp, ProblemCode, hint?: string])[] = [

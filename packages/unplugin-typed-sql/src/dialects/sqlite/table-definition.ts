@@ -1,12 +1,11 @@
 // What only a table's CREATE statement says: enums, generated columns' expressions and defaults.
 import type * as ast from "sqlite3-parser";
-import { allowedBy, refusesNull } from "../../infer/check-constraints.ts";
+import { allowedBy, type Literals, refusesNull } from "../../infer/check-constraints.ts";
 import type { Expr } from "../../model/tree.ts";
 import { codeTokens, nameOf } from "../lex.ts";
+import { LEXICON } from "./lexicon.ts";
 import { fold, lowerExpr, spanOf } from "./lower-expression.ts";
-import { LEXICON, parseSyntax } from "./parse.ts";
-
-type Literals = readonly (string | number)[];
+import { parseSyntax } from "./parse.ts";
 
 export interface ColumnDefinition {
   /** The only values that a CHECK lets in. */
