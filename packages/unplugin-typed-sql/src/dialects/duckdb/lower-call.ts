@@ -1,6 +1,6 @@
-import type { Call, Expr, Window } from "../../model/tree.ts";
+import { type Call, call, type Expr, textLiteral, type Window } from "../../model/tree.ts";
 import type { Excerpt } from "./excerpt.ts";
-import { call, lowerColumn, lowerExpr, textLiteral } from "./lower-expression.ts";
+import { lowerColumn, lowerExpr } from "./lower-expression.ts";
 import type { ExprNode, Orders } from "./syntax.ts";
 import { fold } from "./tokens.ts";
 
@@ -31,10 +31,10 @@ export function lowerCall(node: ExprNode, excerpt: Excerpt): Call {
   // A parameter beside a column of 1 or 2 may be any number.
   if (ARITHMETIC.test(name) && args.some((arg) => arg.kind === "param"))
     args = args.map((arg) =>
-      arg.kind === "param" || arg.kind === "literal" ? arg : call("as operand", arg.at, [arg]),
+      arg.kind === "param" || arg.kind === "literal" ? arg : call("as operand", [arg], arg.at),
     );
   return {
-    ...call(name, at, args),
+    ...call(name, args, at),
     distinct: node.distinct,
     filter: node.filter && lowerExpr(node.filter, excerpt),
     orderBy: orderBy.length ? orderBy : undefined,
@@ -53,7 +53,7 @@ export function lowerFunction(node: ExprNode, excerpt: Excerpt): Expr {
     textLiteral(child.alias || child.column_names.at(-1)!, at),
     lowerExpr(child, excerpt),
   ]);
-  return call("struct of", at, members);
+  return call("struct of", members, at);
 }
 
 /** An offset may be negative, which puts the bound on the other side of the row. */
@@ -76,7 +76,7 @@ export function lowerWindow(node: ExprNode, excerpt: Excerpt): Expr {
   };
   const args = lower([...(node.children ?? []), node.offset_expr, node.default_expr]);
   return {
-    ...call(nameOf(node), excerpt.span(node), args),
+    ...call(nameOf(node), args, excerpt.span(node)),
     distinct: node.distinct,
     filter: lower([node.filter_expr])[0],
     orderBy: lowerOrders(node.arg_orders, excerpt),

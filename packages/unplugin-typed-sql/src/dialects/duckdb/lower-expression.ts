@@ -1,6 +1,6 @@
 import type { Span } from "../../model/span.ts";
-import { NULL, scalar, type SqlType, TEXT } from "../../model/sql-type.ts";
-import type { Call, Compare, Expr } from "../../model/tree.ts";
+import { NULL, type SqlType, TEXT } from "../../model/sql-type.ts";
+import { call, type Compare, type Expr, textLiteral } from "../../model/tree.ts";
 import type { Excerpt } from "./excerpt.ts";
 import { lowerFunction, lowerWindow } from "./lower-call.ts";
 import { lowerQuery } from "./lower-query.ts";
@@ -24,14 +24,6 @@ const BARE_FUNCTIONS = new Map([
   ["localtime", "current_localtime"],
 ]);
 
-export function call(name: string, at: Span, args: readonly Expr[]): Call {
-  return { kind: "call", at, name, args };
-}
-
-export function textLiteral(value: string, at: Span): Expr {
-  return { kind: "literal", at, type: scalar("text", { literals: [value] }), value };
-}
-
 /** Stands for SQL that is not followed. Only its parameters are kept, as its names may mean something else there. */
 export function unfollowed(node: object, excerpt: Excerpt): Expr {
   const operands: Expr[] = [];
@@ -53,7 +45,7 @@ export function schemaName(database: string | undefined, schema: string | undefi
 export function lowerColumn(names: readonly string[], at: Span): Expr {
   const [name, table, schema, database] = names.toReversed() as [string, ...(string | undefined)[]];
   const bare = table === undefined ? BARE_FUNCTIONS.get(fold(name)) : undefined;
-  const otherwise = bare === undefined ? undefined : call(bare, at, []);
+  const otherwise = bare === undefined ? undefined : call(bare, [], at);
   return { kind: "column", at, name, table, schema: schemaName(database, schema), otherwise };
 }
 
@@ -73,7 +65,7 @@ function lowerCast(node: ExprNode, excerpt: Excerpt, at: Span): Expr {
   if (node.cast_type.id === "BOOLEAN" && operand.kind === "literal" && (operand.value === "t" || operand.value === "f"))
     return { kind: "literal", at, type: BOOLEAN, value: operand.value === "t" };
   // Whether a cast can give NULL depends on its operand's type, which only a function's rule gets to see.
-  return call("cast as", at, [operand, { kind: "literal", at, type, value: JSON.stringify(node.cast_type) }]);
+  return call("cast as", [operand, { kind: "literal", at, type, value: JSON.stringify(node.cast_type) }], at);
 }
 
 function lowerComparison(node: ExprNode, excerpt: Excerpt, at: Span): Expr {
@@ -103,16 +95,16 @@ function lowerOperator(node: ExprNode, excerpt: Excerpt, at: Span): Expr {
     case "COMPARE_NOT_IN":
       return not({ kind: "in", at, left: operand, right: rest });
     case "OPERATOR_COALESCE":
-      return call("coalesce", at, operands);
+      return call("coalesce", operands, at);
     case "ARRAY_CONSTRUCTOR":
       return { kind: "array", at, items: operands };
     case "ARRAY_EXTRACT":
     case "STRUCT_EXTRACT":
-      return call("item at", at, operands);
+      return call("item at", operands, at);
     case "ARRAY_SLICE":
-      return call("slice of", at, operands);
+      return call("slice of", operands, at);
     case "GROUPING_FUNCTION":
-      return call("grouping", at, []);
+      return call("grouping", [], at);
     default:
       return { kind: "opaque", at, operands };
   }
@@ -176,7 +168,7 @@ export function lowerExpr(node: ExprNode, excerpt: Excerpt): Expr {
     case "CAST":
       return lowerCast(node, excerpt, at);
     case "COLLATE":
-      return call("with collation", at, [lower(node.child!), { kind: "literal", at, type: TEXT }]);
+      return call("with collation", [lower(node.child!), { kind: "literal", at, type: TEXT }], at);
     case "COMPARISON":
       return lowerComparison(node, excerpt, at);
     case "CONJUNCTION":
@@ -198,7 +190,7 @@ export function lowerExpr(node: ExprNode, excerpt: Excerpt): Expr {
     // The parser cannot tell JSON's arrow from a lambda. A lambda's names are its own.
     case "LAMBDA":
       return node.expr!.class === "CONSTANT" || node.expr!.class === "PARAMETER"
-        ? call("->", at, [lower(node.lhs), lower(node.expr!)])
+        ? call("->", [lower(node.lhs), lower(node.expr!)], at)
         : unfollowed(node, excerpt);
     default:
       return unfollowed(node, excerpt);

@@ -60,7 +60,6 @@ export interface ExprNode extends Orders {
   readonly offset_expr?: ExprNode;
   readonly default_expr?: ExprNode;
   readonly filter_expr?: ExprNode;
-  readonly ignore_nulls: boolean;
   readonly exclude_clause: string;
 
   readonly columns: boolean;

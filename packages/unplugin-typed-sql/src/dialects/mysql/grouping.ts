@@ -1,9 +1,8 @@
 // Where the server reads the names in GROUP BY and HAVING otherwise than inference does.
-import type { Expr, ResultColumn, Select } from "../../model/tree.ts";
+import { call, type Expr, type ResultColumn, type Select } from "../../model/tree.ts";
 import { walk } from "../../model/walk.ts";
 import { isAggregate } from "./functions.ts";
 import { fold } from "./lexicon.ts";
-import { call } from "./lower-call.ts";
 
 /** The result that a name stands for, where that is not simply the column of the same name. */
 function aliased(expr: Expr, columns: readonly ResultColumn[]): Expr | undefined {

@@ -1,6 +1,6 @@
 import type { Span } from "../../model/span.ts";
 import { TEXT } from "../../model/sql-type.ts";
-import type { Call, Expr, Window } from "../../model/tree.ts";
+import { call, type Expr, type Window } from "../../model/tree.ts";
 import { fold } from "./lexicon.ts";
 import { lowerExpr } from "./lower-expression.ts";
 import type { Source } from "./source.ts";
@@ -13,10 +13,6 @@ export const INSERTED = "\0values";
 /** Their first argument is a keyword. */
 const TAKES_UNIT = /^(timestampadd|timestampdiff|get_format)$/;
 const DATE_STEPS = /^(date_add|date_sub|adddate|subdate)$/;
-
-export function call(name: string, args: readonly Expr[], at: Span): Call {
-  return { kind: "call", at, name, args };
-}
 
 function keyword(text: string, at: Span): Expr {
   return { kind: "literal", at, type: TEXT, value: fold(text) };

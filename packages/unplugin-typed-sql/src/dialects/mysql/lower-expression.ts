@@ -1,9 +1,9 @@
 import type { Span } from "../../model/span.ts";
 import { BYTES, FLOAT, INTEGER, NULL, scalar, TEXT } from "../../model/sql-type.ts";
-import { type Compare, type Expr, negated } from "../../model/tree.ts";
+import { call, type Compare, type Expr, negated, textLiteral } from "../../model/tree.ts";
 import { nameOf } from "../lex.ts";
 import { fold } from "./lexicon.ts";
-import { call, lowerCall, lowerDateStep, lowerSpecialCall } from "./lower-call.ts";
+import { lowerCall, lowerDateStep, lowerSpecialCall } from "./lower-call.ts";
 import { lowerQuery } from "./lower-query.ts";
 import { atomsOf, isGroupedRightly } from "./precedence.ts";
 import type { Source } from "./source.ts";
@@ -51,8 +51,7 @@ function lowerValue(node: ast.Value, source: Source): Expr {
       // What a backslash means depends on sql_mode, and a string that follows another is joined to it.
       if (token.text.includes("\\") || /^['"]/.test(source.after(node)?.text ?? ""))
         return { kind: "literal", at, type: TEXT };
-      const value = nameOf(token);
-      return { kind: "literal", at, type: scalar("text", { literals: [value] }), value };
+      return textLiteral(nameOf(token), at);
     }
     default:
       return giveUp();

@@ -1,9 +1,20 @@
 import { type Field, INTEGER, isScalar, widen } from "../../model/sql-type.ts";
-import type { Expr, From, Join, Query, QueryBody, ResultColumn, Select, TableRef, With } from "../../model/tree.ts";
+import {
+  call,
+  type Expr,
+  type From,
+  type Join,
+  type Query,
+  type QueryBody,
+  type ResultColumn,
+  type Select,
+  type TableRef,
+  type With,
+} from "../../model/tree.ts";
 import { walk } from "../../model/walk.ts";
 import { groupingOf, withAliases } from "./grouping.ts";
 import { fold } from "./lexicon.ts";
-import { call, lowerWindow } from "./lower-call.ts";
+import { lowerWindow } from "./lower-call.ts";
 import { lowerExpr } from "./lower-expression.ts";
 import type { Source } from "./source.ts";
 import type * as ast from "./syntax.ts";

@@ -1,3 +1,4 @@
+import { blank } from "../../schema/markers.ts";
 import { isWord, lex, type Lexicon, type Token } from "../lex.ts";
 import { isExecutable, LEXICON } from "./lexicon.ts";
 import type { Server } from "./server.ts";
@@ -5,10 +6,6 @@ import type { Server } from "./server.ts";
 /** A script has no placeholders, and `label:BEGIN` would look like one. */
 const SCRIPT_LEXICON: Lexicon = { ...LEXICON, placeholder: /\?/ };
 const ROUTINES = ["TRIGGER", "FUNCTION", "PROCEDURE", "EVENT"];
-
-function blank(text: string): string {
-  return text.replace(/[^\n]/g, " ");
-}
 
 /** The code of a comment that this server would run, as mysqldump writes them. Any other comment is blanked. */
 function uncommented(token: Token, { mariadb, version }: Pick<Server, "mariadb" | "version">): string {

@@ -1,7 +1,7 @@
 import type { A_Const, A_Expr, A_Indirection, CaseExpr, Node, SubLink } from "libpg-query";
 import type { Span } from "../../model/span.ts";
-import { innermost, isScalar, NULL, scalar, type SqlType, TEXT } from "../../model/sql-type.ts";
-import { type Compare, type Expr, type LiteralValue, negated } from "../../model/tree.ts";
+import { innermost, isScalar, NULL, type SqlType, TEXT } from "../../model/sql-type.ts";
+import { call, type Compare, type Expr, type LiteralValue, negated, textLiteral } from "../../model/tree.ts";
 import { valueFunctionName } from "./column-name.ts";
 import { CALLS } from "./lower-call.ts";
 import { lowerQuery } from "./lower-query.ts";
@@ -53,14 +53,6 @@ export function operandsIn(node: object, spans: Spans): Expr[] {
 
 export function opaque(node: object, { at, spans }: Place, type?: SqlType): Expr {
   return { kind: "opaque", at, operands: operandsIn(node, spans), type };
-}
-
-export function call(name: string, args: readonly Expr[], at: Span): Expr {
-  return { kind: "call", at, name, args };
-}
-
-export function textLiteral(value: string, at: Span, coercible?: boolean): Expr {
-  return { kind: "literal", at, value, type: scalar("text", { literals: [value], coercible }) };
 }
 
 function lowerConstant({ ival, fval, boolval, sval, bsval }: A_Const, { at }: Place): Expr {
