@@ -170,7 +170,7 @@ export function syncDatabase<Client>(
         // A write must run to its end, where a deferred constraint may still fail it.
         if (!query[SITE].reads) return collect(statements, "row")[0];
         const raw = driver.first(statements[0]!);
-        return raw && (statements[0]!.shape.row ?? decoder(statements[0]!, "row"))(raw);
+        return raw && decoder(statements[0]!, "row")(raw);
       }),
       one: method((statements) => only(collect(statements, "row"))),
       value: method((statements) => (only(collect(statements, "tuple")) as unknown[])[0]),

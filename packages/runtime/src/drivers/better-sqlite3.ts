@@ -34,8 +34,8 @@ interface Entry {
 }
 
 /** The driver binds every number as REAL, so `7 / ?` with 2 would give 3.5. */
-function bindable({ params }: Statement): unknown[] {
-  return params.map((value) => (Number.isSafeInteger(value) ? BigInt(value as number) : value));
+function bindable(value: unknown): unknown {
+  return Number.isSafeInteger(value) ? BigInt(value as number) : value;
 }
 
 /**
@@ -68,8 +68,8 @@ export function connect<C extends Client>(client: C, options?: ConnectOptions): 
 
   function rows(statement: Statement): RawRow[] {
     const { prepared, reader } = entryFor(statement);
-    if (reader) return prepared.all(...bindable(statement)) as RawRow[];
-    prepared.run(...bindable(statement));
+    if (reader) return prepared.all(...statement.params.map(bindable)) as RawRow[];
+    prepared.run(...statement.params.map(bindable));
     return [];
   }
 
@@ -80,15 +80,19 @@ export function connect<C extends Client>(client: C, options?: ConnectOptions): 
       maxParams: 32766,
       bulkRows: 100,
       rows,
-      first: (statement) => entryFor(statement).prepared.get(...bindable(statement)) as RawRow | undefined,
+      // A look-up by one key is so quick that spreading its value would show.
+      first: (statement) =>
+        (statement.params.length === 1
+          ? entryFor(statement).prepared.get(bindable(statement.params[0]))
+          : entryFor(statement).prepared.get(...statement.params.map(bindable))) as RawRow | undefined,
       iterate(statement) {
         const entry = entryFor(statement);
         entry.iterated = true;
         return entry.reader
-          ? (entry.prepared.iterate(...bindable(statement)) as IterableIterator<RawRow>)
+          ? (entry.prepared.iterate(...statement.params.map(bindable)) as IterableIterator<RawRow>)
           : rows(statement).values();
       },
-      run: (statement) => entryFor(statement).prepared.run(...bindable(statement)),
+      run: (statement) => entryFor(statement).prepared.run(...statement.params.map(bindable)),
       columnNames: (statement) =>
         cached(statement)
           .prepared.columns()
