@@ -4,6 +4,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { Project } from "../../packages/unplugin-typed-sql/lib/project/project.js";
 import { App, count, eventually, SCHEMA, TAGS } from "../bundlers/fixture.ts";
 import { hasPostgres, runOn, scratchDatabase } from "../support/postgres.ts";
+import { run } from "../support/project.ts";
 import { serve } from "./server.ts";
 
 const ACCEPT = "\nif (import.meta.hot) import.meta.hot.accept();";
@@ -71,6 +72,12 @@ test("files that are added and deleted come and go in the types, and a deleted .
   await watching(app.path("src/typed-sql.d.ts"));
   rmSync(app.path("src/typed-sql.d.ts"));
   await eventually(() => expect(app.dts).toBe(before));
+});
+
+test("a .d.ts that is written while the watcher lists its folder comes back too", async () => {
+  const script = new URL("slow-listing.js", import.meta.url).pathname;
+  const { output } = await run(process.execPath, [script], { cwd: new App(FILES).root });
+  expect(output).toContain("the types came back");
 });
 
 test.each(["WAL", "DELETE"])("in a live database (%s), rows start nothing and a new column does", async (mode) => {

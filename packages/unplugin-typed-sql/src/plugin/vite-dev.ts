@@ -23,6 +23,7 @@ export class DevSession {
   private readonly follower: Follower;
   private readonly isVitest: boolean;
   private readonly watched = new Set<string>();
+  private readonly written = new Set<string>();
   /** For each environment, the files that have been invalidated and await a hot update. */
   private readonly due = new Map<string, Set<string>>();
   /** The files that the browser asked for and did not get. */
@@ -49,6 +50,8 @@ export class DevSession {
       changed: (change) => this.take(change),
       failed: (error) => config.logger.error(String((error as Error).stack ?? error)),
     });
+    // A listing that began before a file was written ends by taking it for deleted.
+    server.watcher.on("unlink", (path) => this.written.has(normalize(path)) && this.watchWritten(path));
     server.ws.on("connection", () => void this.started?.then(() => this.showErrors()));
   }
 
@@ -98,11 +101,16 @@ export class DevSession {
     const unreported = [...loaded].filter((path) => late || !paths.includes(path));
     for (const path of this.isVitest ? unreported : unreported.slice(0, late ? 1 : 0))
       server.watcher.emit("change", path);
-    // The watcher never finds a file that was made while it listed the folder.
-    for (const path of written.filter(existsSync)) server.watcher.add(path);
+    for (const path of written) this.watchWritten(path);
     this.watchOutside();
     clearTimeout(this.timer);
     this.timer = setTimeout(() => this.report(modules.length > 0), AFTER_UPDATE_MS).unref();
+  }
+
+  /** The watcher never finds a file that was made while it listed the folder. */
+  private watchWritten(path: string): void {
+    this.written.add(path);
+    if (existsSync(path)) this.server.watcher.add(path);
   }
 
   private watchOutside(): void {
