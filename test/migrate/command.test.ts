@@ -114,16 +114,20 @@ describe("the function", () => {
     await pool.end();
   });
 
+  const bundled = (entry: string) =>
+    build({ absWorkingDir: REPO, entryPoints: [entry], bundle: true, platform: "node", write: false, metafile: true });
+
+  test("imports no module of the compiler", async () => {
+    const { metafile } = await bundled("packages/unplugin-typed-sql/lib/entries/migrate.js");
+    const inputs = Object.keys(metafile.inputs);
+    expect(inputs).toContain("packages/unplugin-typed-sql/lib/migrate/plan.js");
+    expect(
+      inputs.filter((path) => /node_modules|\/(scan|trace|compose|check|infer|emit|plugin|config)\//.test(path)),
+    ).toEqual([]);
+  });
+
   test("loads no package, and nothing of the compiler", async () => {
-    const entryPoints = ["unplugin-typed-sql/migrate"];
-    const { metafile, outputFiles } = await build({
-      absWorkingDir: REPO,
-      entryPoints,
-      bundle: true,
-      platform: "node",
-      write: false,
-      metafile: true,
-    });
+    const { metafile, outputFiles } = await bundled("unplugin-typed-sql/migrate");
     expect(Object.keys(metafile.inputs).filter((path) => path.includes("node_modules"))).toEqual([]);
     expect(outputFiles[0].text).toContain("function planSteps");
     expect(outputFiles[0].text).not.toMatch(/createRequire|function (readModule|inferExpr|loadConfig)/);
