@@ -102,9 +102,11 @@ export class HoleTypes {
 
   /** Takes the values that were met since there were `start`, and gives the conditions on those that need one. */
   private conditionsFrom(start: number, isErased: boolean): Condition[] {
-    return this.values
-      .splice(start)
-      .filter((value) => isErased || this.confusable.has(value) || this.tracer.mayEraseValues)
+    const values = this.values.splice(start);
+    if (!values.length) return [];
+    const checksAll = isErased || this.tracer.mayEraseValues;
+    return values
+      .filter((value) => checksAll || this.confusable.has(value))
       .flatMap((value) => conditionOn(value, this.tracer.modules) ?? []);
   }
 

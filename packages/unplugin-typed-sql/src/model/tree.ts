@@ -1,6 +1,6 @@
 // The query tree that every dialect's parser is lowered to. It keeps only what decides types.
 import type { Span } from "./span.ts";
-import { type Field, scalar, type SqlType } from "./sql-type.ts";
+import type { Field, SqlType } from "./sql-type.ts";
 
 export type LiteralValue = string | number | boolean | null;
 
@@ -287,15 +287,3 @@ export type Statement =
   | Merge
   /** DDL, PRAGMA and the like. `inner` is a statement inside it that may hold parameters. */
   | { readonly kind: "other"; readonly inner?: Statement };
-
-export function call(name: string, args: readonly Expr[], at: Span): Call {
-  return { kind: "call", at, name, args };
-}
-
-export function textLiteral(value: string, at: Span, coercible?: boolean): Expr {
-  return { kind: "literal", at, value, type: scalar("text", { literals: [value], coercible }) };
-}
-
-export function negated(operand: Expr, not: boolean | undefined): Expr {
-  return not ? { kind: "not", at: operand.at, operand } : operand;
-}

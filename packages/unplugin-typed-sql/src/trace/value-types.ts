@@ -2,7 +2,16 @@
 import type * as t from "@babel/types";
 import { type Binding, findBinding } from "../scan/bindings.ts";
 import { exportsOf } from "../scan/exports.ts";
-import { forEachChild, isCall, isFunction, isMember, parentOf, propertyName, staticName } from "../scan/syntax.ts";
+import {
+  forEachChild,
+  isCall,
+  isFunction,
+  isMember,
+  parentOf,
+  propertyName,
+  statementsIn,
+  staticName,
+} from "../scan/syntax.ts";
 import {
   arrayOf,
   either,
@@ -153,9 +162,7 @@ function functionType(fn: t.Function, scope: TypeScope): Written | undefined {
   const siblings = parentOf(parentOf(fn)!.type === "ExportNamedDeclaration" ? parentOf(fn)! : fn)!;
   const isOverloaded =
     fn.type === "FunctionDeclaration" &&
-    "body" in siblings &&
-    Array.isArray(siblings.body) &&
-    (siblings.body as t.Node[]).some((each) => {
+    statementsIn(siblings)?.some((each) => {
       const declared = each.type === "ExportNamedDeclaration" ? each.declaration : each;
       return declared?.type === "TSDeclareFunction" && declared.id?.name === fn.id?.name;
     });

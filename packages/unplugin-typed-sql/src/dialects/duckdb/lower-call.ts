@@ -1,4 +1,5 @@
-import { type Call, call, type Expr, textLiteral, type Window } from "../../model/tree.ts";
+import { call, textLiteral } from "../../model/expressions.ts";
+import type { Call, Expr, Window } from "../../model/tree.ts";
 import type { Excerpt } from "./excerpt.ts";
 import { lowerColumn, lowerExpr } from "./lower-expression.ts";
 import type { ExprNode, Orders } from "./syntax.ts";

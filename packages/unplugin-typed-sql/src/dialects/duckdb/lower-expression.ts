@@ -1,6 +1,7 @@
+import { call, negated, textLiteral } from "../../model/expressions.ts";
 import type { Span } from "../../model/span.ts";
 import { NULL, type SqlType, TEXT } from "../../model/sql-type.ts";
-import { call, type Compare, type Expr, textLiteral } from "../../model/tree.ts";
+import type { Compare, Expr } from "../../model/tree.ts";
 import type { Excerpt } from "./excerpt.ts";
 import { lowerFunction, lowerWindow } from "./lower-call.ts";
 import { lowerQuery } from "./lower-query.ts";
@@ -74,7 +75,7 @@ function lowerComparison(node: ExprNode, excerpt: Excerpt, at: Span): Expr {
   const truth = right.class === "CONSTANT" ? right.value.value : undefined;
   if (typeof truth === "boolean" && operator.startsWith("is") && left.class === "CAST" && !excerpt.isWritten(left)) {
     const test: Expr = { kind: "is-truth", at, operand: lowerExpr(left.child!, excerpt), truth };
-    return operator === "is" ? test : { kind: "not", at, operand: test };
+    return negated(test, operator !== "is");
   }
   return { kind: "compare", at, operator, left: lowerExpr(left, excerpt), right: lowerExpr(right, excerpt) };
 }
@@ -82,18 +83,15 @@ function lowerComparison(node: ExprNode, excerpt: Excerpt, at: Span): Expr {
 function lowerOperator(node: ExprNode, excerpt: Excerpt, at: Span): Expr {
   const operands = (node.children ?? []).map((child) => lowerExpr(child, excerpt));
   const [operand, ...rest] = operands as [Expr, ...Expr[]];
-  const not = (inner: Expr): Expr => ({ kind: "not", at, operand: inner });
   switch (node.type) {
     case "OPERATOR_NOT":
-      return not(operand);
+      return { kind: "not", at, operand };
     case "OPERATOR_IS_NULL":
-      return { kind: "is-null", at, operand };
     case "OPERATOR_IS_NOT_NULL":
-      return not({ kind: "is-null", at, operand });
+      return negated({ kind: "is-null", at, operand }, node.type === "OPERATOR_IS_NOT_NULL");
     case "COMPARE_IN":
-      return { kind: "in", at, left: operand, right: rest };
     case "COMPARE_NOT_IN":
-      return not({ kind: "in", at, left: operand, right: rest });
+      return negated({ kind: "in", at, left: operand, right: rest }, node.type === "COMPARE_NOT_IN");
     case "OPERATOR_COALESCE":
       return call("coalesce", operands, at);
     case "ARRAY_CONSTRUCTOR":

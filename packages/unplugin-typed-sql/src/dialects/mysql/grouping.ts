@@ -1,5 +1,6 @@
 // Where the server reads the names in GROUP BY and HAVING otherwise than inference does.
-import { call, type Expr, type ResultColumn, type Select } from "../../model/tree.ts";
+import { call } from "../../model/expressions.ts";
+import type { Expr, ResultColumn, Select } from "../../model/tree.ts";
 import { walk } from "../../model/walk.ts";
 import { isAggregate } from "./functions.ts";
 import { fold } from "./lexicon.ts";

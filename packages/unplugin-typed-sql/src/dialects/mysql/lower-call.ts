@@ -1,6 +1,7 @@
+import { call } from "../../model/expressions.ts";
 import type { Span } from "../../model/span.ts";
 import { TEXT } from "../../model/sql-type.ts";
-import { call, type Expr, type Window } from "../../model/tree.ts";
+import type { Expr, Window } from "../../model/tree.ts";
 import { fold } from "./lexicon.ts";
 import { lowerExpr } from "./lower-expression.ts";
 import type { Source } from "./source.ts";

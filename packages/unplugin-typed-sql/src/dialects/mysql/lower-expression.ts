@@ -1,6 +1,7 @@
+import { call, negated, textLiteral } from "../../model/expressions.ts";
 import type { Span } from "../../model/span.ts";
 import { BYTES, FLOAT, INTEGER, NULL, scalar, TEXT } from "../../model/sql-type.ts";
-import { call, type Compare, type Expr, negated, textLiteral } from "../../model/tree.ts";
+import type { Compare, Expr } from "../../model/tree.ts";
 import { nameOf } from "../lex.ts";
 import { fold } from "./lexicon.ts";
 import { lowerCall, lowerDateStep, lowerSpecialCall } from "./lower-call.ts";

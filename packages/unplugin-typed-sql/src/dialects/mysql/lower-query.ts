@@ -1,16 +1,6 @@
+import { call } from "../../model/expressions.ts";
 import { type Field, INTEGER, isScalar, widen } from "../../model/sql-type.ts";
-import {
-  call,
-  type Expr,
-  type From,
-  type Join,
-  type Query,
-  type QueryBody,
-  type ResultColumn,
-  type Select,
-  type TableRef,
-  type With,
-} from "../../model/tree.ts";
+import type { Expr, From, Join, Query, QueryBody, ResultColumn, Select, TableRef, With } from "../../model/tree.ts";
 import { walk } from "../../model/walk.ts";
 import { groupingOf, withAliases } from "./grouping.ts";
 import { fold } from "./lexicon.ts";

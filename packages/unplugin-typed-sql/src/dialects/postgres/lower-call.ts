@@ -1,6 +1,7 @@
 import type { FuncCall, JsonAggConstructor, JsonOutput, JsonValueExpr, Node, WindowDef } from "libpg-query";
+import { call } from "../../model/expressions.ts";
 import { TEXT } from "../../model/sql-type.ts";
-import { type Call, call, type Expr, type Window } from "../../model/tree.ts";
+import type { Call, Expr, Window } from "../../model/tree.ts";
 import { lowerAll, lowerExpr, lowerOptional, opaque, type Place } from "./lower-expression.ts";
 import { lowerQuery } from "./lower-query.ts";
 import type { Spans } from "./spans.ts";

@@ -1,7 +1,8 @@
 import type { A_Const, A_Expr, A_Indirection, CaseExpr, Node, SubLink } from "libpg-query";
+import { call, negated, textLiteral } from "../../model/expressions.ts";
 import type { Span } from "../../model/span.ts";
 import { innermost, isScalar, NULL, type SqlType, TEXT } from "../../model/sql-type.ts";
-import { call, type Compare, type Expr, type LiteralValue, negated, textLiteral } from "../../model/tree.ts";
+import type { Compare, Expr, LiteralValue } from "../../model/tree.ts";
 import { valueFunctionName } from "./column-name.ts";
 import { CALLS } from "./lower-call.ts";
 import { lowerQuery } from "./lower-query.ts";

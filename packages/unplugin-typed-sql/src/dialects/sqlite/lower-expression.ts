@@ -1,7 +1,8 @@
 import type * as ast from "sqlite3-parser";
+import { negated } from "../../model/expressions.ts";
 import type { Span } from "../../model/span.ts";
 import { BYTES, FLOAT, INTEGER, NULL, scalar, TEXT } from "../../model/sql-type.ts";
-import { type Compare, type Expr, negated, type Window } from "../../model/tree.ts";
+import type { Compare, Expr, Window } from "../../model/tree.ts";
 import { lowerSelect } from "./lower-statement.ts";
 import { BOOLEAN, castType, COLLATE } from "./types.ts";
 
