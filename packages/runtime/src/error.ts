@@ -42,20 +42,23 @@ export interface FailedQuery {
 const IS_SQL_ERROR = /* @__PURE__ */ Symbol.for("typed-sql.error");
 
 /**
- * Every error that the runtime throws. Its message never holds a bound value; the driver's own
- * error, which may, is the `cause`.
+ * What a query or a transaction throws when it fails. Test `code` to see why. The message never holds a bound value.
+ * The `cause` may: it is the driver's or the codec's own error, if there was one.
  *
  * @example
  * if (error instanceof SqlError && error.code === "unique-violation") return "That name is taken";
  */
 export class SqlError extends Error {
   override name = "SqlError";
+  /** What went wrong. The codes are the same on every engine and driver. */
   declare readonly code: SqlErrorCode;
   /** The query's name, if it has one. */
   declare readonly query: string | undefined;
-  /** For a violation: the constraint or unique index, its table and its columns, as far as the engine or the schema says. */
+  /** After a violation, the name of the constraint or unique index, if the engine or the schema gives it. */
   declare readonly constraint: string | undefined;
+  /** After a violation, the constraint's table, if the engine or the schema gives it. */
   declare readonly table: string | undefined;
+  /** After a violation, the constraint's columns as the database names them, if the engine or the schema gives them. */
   declare readonly columns: readonly string[] | undefined;
 
   constructor(code: SqlErrorCode, message: string, query?: string, cause?: unknown, violation?: Violation) {

@@ -21,17 +21,28 @@ export type {
   UntypedQuery,
 } from "./types.ts";
 
-/** Each named query's signature. The generated .d.ts fills it in. */
+/** The signature of each named query and named fragment. The generated `typed-sql.d.ts` fills it in. */
 export interface Queries {}
 
-/** The row type of the query called `Name`. */
+/**
+ * The type of one row of the query called `Name`.
+ *
+ * @example
+ * type Book = Row<"getBook">; // { title: string; year: number | null }
+ */
 export type Row<Name extends keyof Queries> = Queries[Name] extends (...args: never) => infer Result
   ? Result extends Query<infer R, unknown[], never>
     ? R
     : unknown
   : unknown;
 
-/** The tuple of the `${}` types of the query called `Name`. */
+/**
+ * The types that the `${…}` holes of the query called `Name` take, in order. Open placeholders such as `:id` are not
+ * among them.
+ *
+ * @example
+ * type Values = Params<"getBook">; // [id: number]
+ */
 export type Params<Name extends keyof Queries> = Queries[Name] extends (
   text: TemplateStringsArray,
   ...values: infer P

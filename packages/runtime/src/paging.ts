@@ -1,5 +1,4 @@
 // Queries that are made from any reading query at run time. Only fixed text is added, and the bounds are bound.
-import { badValue } from "./codecs/common.ts";
 import type { Descriptor, Shape, Statement } from "./descriptor.ts";
 import { type DialectName, DIALECTS } from "./dialects.ts";
 import { fail } from "./error.ts";
@@ -76,13 +75,15 @@ const counted: Rewrite = (text) => `SELECT count(*) AS count FROM (${text}) AS c
 const COUNT: Shape = { row: ([count]) => ({ count: Number(count) }), tuple: ([count]) => [Number(count)] };
 
 function boundOf(value: number, label: string, dialect: DialectName): unknown {
-  if (!Number.isSafeInteger(value) || value < 0) badValue(value, label, "a whole number that is not negative");
+  if (!Number.isSafeInteger(value) || value < 0)
+    fail("invalid-value", `${label} must be a whole number that is not negative`);
   // PostgreSQL's drivers send text, and MySQL refuses a float here.
   return dialect === "postgres" || dialect === "mysql" ? String(value) : value;
 }
 
 /**
- * At most `limit` rows of a query, after its first `offset`. Give the query an ORDER BY that leaves no ties.
+ * Makes a query for one page of another's rows: it skips `offset` rows, and gives at most `limit`, of the same type.
+ * The query must be one that reads. Give it an ORDER BY that leaves no ties, or a row can appear on two pages.
  *
  * @example
  * const books = await db.all(pageOf(findBooks(filter), { limit: 20, offset: 40 }));
@@ -98,7 +99,7 @@ export function pageOf<Row, Columns extends unknown[], Args extends unknown[]>(
 }
 
 /**
- * How many rows a query has.
+ * Makes a query that counts the rows of another, which must be one that reads. Its one row is `{ count }`.
  *
  * @example
  * const total = await db.value(countOf(findBooks(filter)));

@@ -11,20 +11,24 @@ type Rows<Row> = Row | readonly Row[];
 /** The type of `sql`. */
 export interface Sql {
   /**
-   * Names a query, so that the generated types can reach it.
+   * A query with a name, under which its types are generated. The name must be a constant, and unique in the project.
    *
    * @example
    * db.get(sql("getBook")`SELECT title FROM book WHERE id = ${id}`);
    */
   <Name extends string>(name: Name): Name extends keyof Queries ? Queries[Name] : UnknownTag<keyof Queries>;
-  /** A query with no name: checked and compiled like any other, with `unknown` rows. */
+  /**
+   * A query with no name. Its SQL is checked, but its rows are `unknown` and `tsc` does not check its values. The dev
+   * server and `typed-sql generate --name` add a name for you.
+   */
   <const Values extends readonly unknown[]>(
     text: TemplateStringsArray,
     ...values: Values
   ): UntypedQuery & Fragment<Values>;
 
   /**
-   * Picks a fragment by key. The query's row type follows the type of `key`.
+   * Picks the fragment that `cases` has under `key`. The query is checked with each case, and its row type follows the
+   * type of `key`. Any other key is an `invalid-key` error when the query runs.
    *
    * @example
    * sql("search")`SELECT * FROM (${sql.match(scope, { users, orgs })}) AS x`;
@@ -35,30 +39,42 @@ export interface Sql {
   ): Choice<Key, Cases>;
 
   /**
-   * An identifier from a closed list, each of which is checked.
+   * The quoted name of a column or a table, from a list that is known at build time. The query is checked with each
+   * name. Any other name is an `invalid-key` error when the query runs, so `name` may come from a user.
    *
    * @example
    * sql("sorted")`SELECT id FROM book ORDER BY ${sql.id(column, ["title", "price"])}`;
    */
   id<const Names extends readonly string[]>(name: NoInfer<Names[number]>, names: Names): Fragment<[]>;
-  /** Any identifier, quoted. In a checked query, every caller must give a constant name. */
+  /**
+   * The quoted name of a column or a table. Inside `sql.unchecked` it can be any name. In other queries it must be a
+   * constant, here or in every call of the function that takes it; if it is not, pass a list of the possible names too.
+   */
   id(name: string): Fragment<[unchecked: string]>;
 
   /**
-   * The conditions that are present, each in brackets. True when there is none.
+   * Joins conditions with AND, each in brackets. It skips `false`, `null`, `undefined` and `""`, and is true if no
+   * condition is left.
    *
    * @example
-   * sql("find")`SELECT id FROM book WHERE ${sql.and(title && sqlFragment`title = ${title}`, inPrint)}`;
+   * sql("find")`SELECT id FROM book WHERE ${sql.and(title && sqlFragment`title = ${title}`, sqlFragment`in_print`)}`;
    */
   and<const Conditions extends readonly Inlinable[]>(...conditions: Conditions): Fragment<Conditions>;
-  /** Like `sql.and`, with OR. False when there is no condition. */
+  /**
+   * Joins conditions with OR, each in brackets. It skips `false`, `null`, `undefined` and `""`, and is false if no
+   * condition is left.
+   *
+   * @example
+   * sql("find")`SELECT id FROM book WHERE ${sql.or(...words.map((word) => sqlFragment`title LIKE ${word}`))}`;
+   */
   or<const Conditions extends readonly Inlinable[]>(...conditions: Conditions): Fragment<Conditions>;
 
   /**
-   * The fragments that are present, with `separator` (a comma by default) between them.
+   * Joins fragments with `separator`, which is a fragment or a constant string, and a comma by default. It skips
+   * `false`, `null`, `undefined` and `""`, and adds no brackets.
    *
    * @example
-   * sql.join(words.map((word) => sqlFragment`title LIKE ${word}`), sqlFragment` OR `);
+   * sql("sorted")`SELECT id FROM book ORDER BY ${sql.join([byYear && sqlFragment`year`, sqlFragment`id`])}`;
    */
   join<const Items extends readonly Inlinable[], const Separator extends Fragment | string = string>(
     fragments: Items,
@@ -66,7 +82,10 @@ export interface Sql {
   ): Fragment<readonly [Items, Separator]>;
 
   /**
-   * The column list and rows of an INSERT, typed from the table. `columns` limits what may be given.
+   * The column list and VALUES of an INSERT, from one object or any number of them, typed from the table. A column that
+   * a row leaves out gets its default.
+   *
+   * `columns` lists the only keys that a row may have. Pass it whenever the rows come from a user.
    *
    * @example
    * sql("addBooks")`INSERT INTO book ${sql.values(books)}`;
@@ -74,7 +93,10 @@ export interface Sql {
   values<const Row extends object>(rows: Rows<Row>, columns?: readonly string[]): Fragment<readonly [Row, KeysOf<Row>]>;
 
   /**
-   * The assignments of an UPDATE. `undefined` leaves a column alone, and `null` clears it.
+   * The assignments of an UPDATE, typed from the table. `undefined` leaves a column alone, and `null` sets it to NULL.
+   * A patch with nothing to set is an `empty-input` error when the query runs.
+   *
+   * `columns` lists the only keys that the patch may have. Pass it whenever the patch comes from a user.
    *
    * @example
    * sql("editBook")`UPDATE book SET ${sql.set(patch, ["title", "price"])} WHERE id = ${id}`;
@@ -82,7 +104,8 @@ export interface Sql {
   set<const Patch extends object>(patch: Patch, columns?: readonly string[]): Fragment<readonly [Patch, KeysOf<Patch>]>;
 
   /**
-   * Rows as a table to join with, typed from those columns of `table`. Give it an alias.
+   * Turns an array of objects into a table to join with, as for a bulk update. Its columns have the names and types of
+   * those `columns` of `table`, and both must be known at build time. Give it an alias.
    *
    * @example
    * sql("reprice")`UPDATE book SET price = v.price FROM ${sql.rows(rows, "book", ["id", "price"])} AS v WHERE book.id = v.id`;
@@ -93,9 +116,14 @@ export interface Sql {
     columns: readonly string[],
   ): Fragment<readonly [Row, never]>;
 
-  /** SQL that is put together at run time and never checked. Values are still bound. */
+  /**
+   * A query that is put together at run time and never checked, so its rows are `unknown`. Values are still bound.
+   *
+   * @example
+   * db.all(sql.unchecked`SELECT * FROM ${sql.id(table)} LIMIT ${limit}`);
+   */
   unchecked(text: TemplateStringsArray, ...values: unknown[]): Query;
-  /** Text that goes into `sql.unchecked` as it is. Never give it a user's input. */
+  /** Pastes text into a `sql.unchecked` query as it is. Never give it a user's input, which could inject SQL. */
   raw(text: string): Fragment<[unchecked: string]>;
 }
 
@@ -119,25 +147,34 @@ function createSql(): Sql {
   });
 }
 
-/** The tag for a whole statement. The plugin replaces each use with a precompiled descriptor. */
+/**
+ * Makes a query: one SQL statement, which is checked against your schema at build time. Each `${…}` holds a fragment,
+ * or a value that is bound as a parameter. To run the query, pass it to a method such as `db.all`.
+ *
+ * @example
+ * const book = db.get(sql("getBook")`SELECT title FROM book WHERE id = ${id}`);
+ */
 export const sql: Sql = /* @__PURE__ */ createSql();
 
 type SqlFragment = {
   /**
-   * Names a fragment, so that `tsc` checks its values where they are written, whatever holds it.
+   * A fragment with a name, so that `tsc` checks its values where they are written. Use it where the compiler warns
+   * with `unchecked-value`. No other fragment or query in the project can have the same name.
    *
    * @example
    * const cheaperThan = (limit: number): Fragment => sqlFragment("cheaperThan")`price < ${limit}`;
    */
   <Name extends string>(name: Name): Name extends keyof Queries ? Queries[Name] : UnknownTag<keyof Queries>;
-  /** A fragment with no name, whose values are checked by each query that uses it. */
+  /** A piece of SQL to put in a query's hole. Its SQL and its values are checked with each query that uses it. */
   <const Values extends readonly unknown[]>(text: TemplateStringsArray, ...values: Values): Fragment<Values>;
 };
 
 /**
- * The tag for a piece of SQL that queries inline, from any file.
+ * Makes a fragment: a piece of SQL to put in the `${…}` hole of a query or of another fragment, in any file. It is
+ * checked as part of each query that uses it. No brackets are added around it.
  *
  * @example
- * export const cheaperThan = (limit: number) => sqlFragment`price < ${limit}`;
+ * const cheaperThan = (limit: number) => sqlFragment`price < ${limit}`;
+ * db.all(sql("bargains")`SELECT title FROM book WHERE ${cheaperThan(10)}`);
  */
 export const sqlFragment: SqlFragment = notCompiled;

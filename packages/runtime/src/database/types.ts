@@ -1,6 +1,7 @@
 import type { SqlError } from "../error.ts";
 import type { InvalidSql, Query } from "../types.ts";
 
+/** What `run` returns. */
 export interface RunResult {
   /** How many rows were inserted, updated or deleted. */
   changes: number;
@@ -8,20 +9,23 @@ export interface RunResult {
 
 /** What `run` gives on SQLite and MySQL. */
 export interface RowidResult extends RunResult {
+  /** After an INSERT, SQLite's last rowid or MySQL's insert id. To get the id of each row, use RETURNING. */
   lastInsertRowid: number;
 }
 
 /** What `onQuery` gets after each query. */
 export interface QueryEvent {
+  /** The query's name, if it has one. */
   readonly name: string | undefined;
-  /** For a bulk write that took several statements, the first one's text. */
+  /** The SQL, with placeholders. For a bulk write that took several statements, it is the first one's. */
   readonly text: string;
-  /** In milliseconds. */
+  /** How long the call took, in milliseconds. */
   readonly duration: number;
   /** Rows returned, or for `run` rows changed. */
   readonly rowCount: number;
+  /** What the query threw, if it failed. */
   readonly error: SqlError | undefined;
-  /** Only with `logValues`. */
+  /** The bound values. They are only given if `logValues` is set. */
   readonly values?: readonly unknown[];
 }
 
@@ -51,89 +55,116 @@ export interface SqliteTransactionOptions {
   readonly mode?: "deferred" | "immediate" | "exclusive";
 }
 
-/** A connection through a synchronous driver. A transaction's `tx` has the same type. */
+/**
+ * What `connect` returns for a synchronous driver, such as better-sqlite3. A transaction's `tx` has the same type.
+ * If a query has open placeholders, pass their values after it.
+ *
+ * @example
+ * const books = db.all(sql("cheap")`SELECT title FROM book WHERE price < :max`, { max: 10 });
+ */
 export interface Database<Client = unknown> {
-  /** The wrapped client. */
+  /** The driver's own client, which was passed to `connect`. */
   readonly client: Client;
-  /** Every row, as an object. */
+  /** Runs a query and returns every row, as an object. */
   all<Row, Args extends unknown[]>(query: Reads<Row, Args>, ...args: NoInfer<Args>): Row[];
-  /** Every row, as a tuple. */
+  /** Runs a query and returns every row, as an array of its columns. */
   arrays<Columns extends unknown[], Args extends unknown[]>(
     query: Lists<Columns, Args>,
     ...args: NoInfer<Args>
   ): Columns[];
-  /** The rows, one at a time. Leaving the loop frees the statement. */
+  /** Gives a query's rows one at a time, to a `for…of` loop. Leaving the loop frees the statement. */
   iterate<Row, Args extends unknown[]>(query: Reads<Row, Args>, ...args: NoInfer<Args>): Generator<Row, void>;
-  /** The first row, or `undefined`. */
+  /** Runs a query and returns its first row, or `undefined` if it has none. */
   get<Row, Args extends unknown[]>(query: Reads<Row, Args>, ...args: NoInfer<Args>): Row | undefined;
-  /** The only row. Throws `no-rows` or `too-many-rows`. */
+  /** Runs a query and returns its only row. Throws `no-rows` or `too-many-rows`, after any write is done. */
   one<Row, Args extends unknown[]>(query: Reads<Row, Args>, ...args: NoInfer<Args>): Row;
-  /** The first column of the only row. */
+  /** Like `one`, but returns only the row's first column, as for `SELECT count(*)`. */
   value<Columns extends unknown[], Args extends unknown[]>(
     query: Lists<Columns, Args>,
     ...args: NoInfer<Args>
   ): Columns[0];
-  /** Runs a statement for its effect. */
+  /** Runs a query whose rows are not needed, such as an UPDATE, and returns how many rows it changed. */
   run<Args extends unknown[]>(query: Reads<unknown, Args>, ...args: NoInfer<Args>): RowidResult;
   /**
-   * Commits when `work` returns, and rolls back when it throws. A nested one is a savepoint.
+   * Runs `work` in a transaction and returns its result. If `work` throws, the transaction is rolled back and the error
+   * is thrown again. `work` cannot be async. A transaction inside another is a savepoint.
    *
    * @example
    * db.transaction((tx) => { tx.run(debit); tx.run(credit); });
    */
   transaction<T>(work: ((tx: Database<Client>) => T) & Synchronous<T>, options?: SqliteTransactionOptions): T;
-  /** For a generic wrapper, which passes its options with a cast since `T` could be a promise. */
+  /**
+   * Runs `work` in a transaction, for a generic wrapper. TypeScript cannot tell that `T` is not a promise, so this
+   * needs a cast.
+   *
+   * @example
+   * const atomically = <T>(work: () => T): T => db.transaction(work, ...([] as never));
+   */
   transaction<T>(
     work: (tx: Database<Client>) => T,
     ...options: [...(unknown extends Synchronous<T> ? [] : [error: Synchronous<T>]), options?: SqliteTransactionOptions]
   ): T;
-  /** Runs the queries in one transaction, and returns each one's rows. */
+  /** Runs the queries in order, in one transaction, and returns each one's rows. They cannot have open placeholders. */
   batch<const Queries extends readonly Query[]>(queries: Queries): BatchRows<Queries>;
-  /** Runs a script that has no parameters. It is not checked. */
+  /** Runs a string of SQL statements, which is not checked and takes no values. Never put a user's input in it. */
   exec(script: string): void;
 }
 
 export interface QueryOptions {
-  /** Stops the query, with the code `aborted`. */
+  /** Cancels the query, which then throws `aborted`. Not every driver can stop a statement that is already running. */
   readonly signal?: AbortSignal;
 }
 
 type Rest<Args extends unknown[]> = NoInfer<[...Args, options?: QueryOptions]>;
 
-/** A connection or a pool through an asynchronous driver. Each method is that of `Database`, with a promise. */
+/**
+ * What `connect` returns for an asynchronous driver, such as pg. A transaction's `tx` has the same type.
+ * If a query has open placeholders, pass their values after it. `{ signal }` may come last.
+ *
+ * @example
+ * const books = await db.all(sql("titles")`SELECT title FROM book`, { signal: AbortSignal.timeout(5000) });
+ */
 export interface AsyncDatabase<Client = unknown, Result extends RunResult = RunResult, TransactionOptions = never> {
-  /** The wrapped client. */
+  /** The driver's own client, which was passed to `connect`. */
   readonly client: Client;
-  /** Every row, as an object. */
+  /** Runs a query and returns every row, as an object. */
   all<Row, Args extends unknown[]>(query: Reads<Row, Args>, ...args: Rest<Args>): Promise<Row[]>;
-  /** Every row, as a tuple. */
+  /** Runs a query and returns every row, as an array of its columns. */
   arrays<Columns extends unknown[], Args extends unknown[]>(
     query: Lists<Columns, Args>,
     ...args: Rest<Args>
   ): Promise<Columns[]>;
-  /** The rows, one at a time. Leaving the loop frees the connection. */
+  /**
+   * Gives a query's rows one at a time, to a `for await…of` loop. Leaving the loop frees the connection. A driver that
+   * cannot stream, such as D1's, fetches all the rows first.
+   */
   iterate<Row, Args extends unknown[]>(query: Reads<Row, Args>, ...args: Rest<Args>): AsyncGenerator<Row, void>;
-  /** The first row, or `undefined`. */
+  /** Runs a query and returns its first row, or `undefined`. It fetches every row, so consider `LIMIT 1`. */
   get<Row, Args extends unknown[]>(query: Reads<Row, Args>, ...args: Rest<Args>): Promise<Row | undefined>;
-  /** The only row. Rejects with `no-rows` or `too-many-rows`. */
+  /** Runs a query and returns its only row. Throws `no-rows` or `too-many-rows`, after any write is done. */
   one<Row, Args extends unknown[]>(query: Reads<Row, Args>, ...args: Rest<Args>): Promise<Row>;
-  /** The first column of the only row. */
+  /** Like `one`, but returns only the row's first column, as for `SELECT count(*)`. */
   value<Columns extends unknown[], Args extends unknown[]>(
     query: Lists<Columns, Args>,
     ...args: Rest<Args>
   ): Promise<Columns[0]>;
-  /** Runs a statement for its effect. */
+  /** Runs a query whose rows are not needed, such as an UPDATE, and returns how many rows it changed. */
   run<Args extends unknown[]>(query: Reads<unknown, Args>, ...args: Rest<Args>): Promise<Result>;
   /**
-   * Commits when `work` resolves, and rolls back when it rejects. A nested one is a savepoint.
-   * Use `tx` inside it: on a single connection, the outer object waits until the transaction ends.
+   * Runs `work` in a transaction and returns its result. If `work` throws, the transaction is rolled back and the error
+   * is thrown again. A transaction inside another is a savepoint, except on DuckDB, where it joins the outer one.
+   *
+   * Inside `work`, use `tx`. A query on `db` runs outside the transaction, or on a single connection waits for its end.
+   *
+   * @example
+   * await db.transaction(async (tx) => { await tx.run(debit); await tx.run(credit); });
    */
   transaction<T>(
     work: (tx: AsyncDatabase<Client, Result, TransactionOptions>) => T | PromiseLike<T>,
     options?: TransactionOptions,
   ): Promise<T>;
-  /** Runs the queries in one transaction, and returns each one's rows. */
+  /** Runs the queries in order, in one transaction, and returns each one's rows. They cannot have open placeholders. */
   batch<const Queries extends readonly Query[]>(queries: Queries): Promise<BatchRows<Queries>>;
-  /** Runs a script that has no parameters. It is not checked. */
+  /** Runs a string of SQL statements, which is not checked and takes no values. Never put a user's input in it. */
   exec(script: string): Promise<void>;
 }
