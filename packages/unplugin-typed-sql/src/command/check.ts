@@ -14,10 +14,11 @@ function staleDiagnostics(project: Project): Diagnostic[] {
 }
 
 export const command: Command = {
-  help: `Writes nothing. Exits with 1 if any SQL is invalid or the .d.ts is out of date.
+  help: `Checks every query, and changes none of the project's files. Run it in CI, before tsc.
+Exits with 1 if any SQL is invalid, or if the types or the lock file are out of date.
 
 Options:
-  --against <ref>    Check instead that the code at this git ref works with today's schema
+  --against <ref>    Check instead that the code at this branch, tag or commit works with today's schema
 ${FORMAT_HELP}`,
   flags: { against: { type: "string" }, format: { type: "string" } },
   async run(flags, options, host) {

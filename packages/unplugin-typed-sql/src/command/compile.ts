@@ -65,14 +65,15 @@ function tsconfigOf(given: string | undefined, root: string): string | undefined
 }
 
 export const command: Command = {
-  help: `Checks every query, writes the types, and copies the sources with their SQL compiled. Build the copy:
+  help: `Checks every query, writes the types, and copies the sources with their SQL compiled.
+It is for a build that takes no plugins, which you then point at the copy:
 
   typed-sql compile && tsc -p .typed-sql
 
 Options:
   -p, --project <file>
                      The tsconfig of the build (default: tsconfig.json in the root)
-  --out <folder>     Where the copy goes (default: .typed-sql in the root)`,
+  --out <folder>     The folder for the copy, which each run replaces (default: .typed-sql in the root)`,
   flags: { project: { type: "string", short: "p" }, out: { type: "string" } },
   async run(flags, options, host) {
     const project = new Project(options, { ...host, mode: "production", log: console.log });

@@ -64,11 +64,11 @@ function queryJson({ query: { name, at }, plans, findings }: Explained, root: st
 
 export const command: Command = {
   operands: "[name…]",
-  help: `Prints the plan of each query, or of those that are named, and flags each filter or join that no index can serve.
-No query is run, and no database is changed.
+  help: `Prints the plan of each query, or of those that are named, and points out each filter or join
+that no index can serve. None of the queries is run, and no database is changed.
 
 Options:
-  --strict           Exit with 1 if there is a finding
+  --strict           Exit with 1 if a filter or join has no index
 ${FORMAT_HELP}`,
   flags: { strict: { type: "boolean" }, format: { type: "string" } },
   async run(flags, options, host, names) {

@@ -37,11 +37,11 @@ async function watchUntilStopped(
 }
 
 export const command: Command = {
-  help: `Checks every query and writes the .d.ts, with no bundler.
+  help: `Checks every query, and writes the types and any lock file. Exits with 1 if any SQL is invalid.
 
 Options:
-  --name             Add a name to each bare sql template, in its source file
-  -w, --watch        Keep the .d.ts up to date until stopped`,
+  --name             Edit the source files to add a name to each query that has none, as in sql("books")
+  -w, --watch        Keep running, and generate again after each change`,
   flags: { name: { type: "boolean" }, watch: { type: "boolean", short: "w" } },
   async run(flags, options, host) {
     const project = new Project(options, { ...host, lockAction: "write", log: console.log });

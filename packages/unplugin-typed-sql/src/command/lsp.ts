@@ -8,7 +8,7 @@ import { readViteProject } from "./vite-project.ts";
 
 export const command: Command = {
   help: `Runs the language server on standard input and output. An editor starts it.
-It finds the projects in the editor's workspace by itself; --root and --config set up one of them.
+It finds the workspace's projects by itself. Give --root and --config only for one that it would miss.
 
 Options:
   --stdio            Accepted for editors that pass it; there is no other transport`,

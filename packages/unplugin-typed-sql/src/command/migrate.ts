@@ -71,11 +71,12 @@ function printStatus(migrations: readonly Migration[], state: DatabaseState, opt
 
 export const command: Command = {
   help: `Applies the migrations that a database does not have yet, each in a transaction where the engine allows.
+A SQLite or DuckDB file that does not exist is created.
 
 Options:
 ${LIVE_HELP}
-  --folder <folder>  The migrations (default: the ones that a build reads)
-  --status           List each migration and where it stands, and change nothing
+  --folder <folder>  The migrations (default: those in the config's schema, or the project's migrations folder)
+  --status           List each migration with its state, and change nothing
   --dry-run          List what would be done, and change nothing
   --baseline <name>  For a database with tables and no history: the last migration that it has, "all" or "none"
   --out-of-order     Apply a new migration even though a later one has been applied

@@ -41,7 +41,8 @@ function replaceableText(path: string, name: string, force: boolean): string | u
 }
 
 export const command: Command = {
-  help: `Writes the schema of a live database to a file, so that builds need no database. The database is only read.
+  help: `Writes the schema of a live database to a SQL file, which builds then read in its place.
+The database is only read. PostgreSQL needs pg_dump on the PATH.
 
 Options:
 ${LIVE_HELP}

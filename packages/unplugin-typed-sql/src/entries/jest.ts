@@ -1,7 +1,7 @@
 import { createTransformer, type JestOptions, type Transformer } from "../plugin/jest.ts";
 
 /**
- * Compiles the project's SQL in Jest, in front of another transformer.
+ * Compiles the project's SQL in Jest, and hands the result to `transformer`, which is babel-jest by default.
  *
  * @example
  * transform: { "\\.[jt]sx?$": ["unplugin-typed-sql/jest", { transformer: "ts-jest" }] }

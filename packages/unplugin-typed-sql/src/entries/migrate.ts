@@ -38,8 +38,11 @@ function checkOptions(options: MigrateOptions): void {
 }
 
 /**
- * Applies the migrations that a database does not have yet. `database` is a driver's client or
- * pool, or what `connect` returns, and is left open. It rejects with an error whose `code` is "migration".
+ * Applies the migrations that a database does not have yet. It reads the SQL files when it runs, so deploy them.
+ * If it fails, it rejects with an error whose `code` is "migration".
+ *
+ * `database` is a driver's client or pool, or what `connect` returns, and is left open. For PGlite or a single `pg`
+ * client, pass the client itself, before anything else uses it.
  *
  * @example
  * await migrate(db, { folder: new URL("../migrations", import.meta.url) });

@@ -1,3 +1,4 @@
+/** The options of `migrate`, which does not read `typed-sql.config.ts`. */
 export interface MigrateOptions {
   /** The migrations folder. By default it is found from the working directory, as the plugin finds it. */
   readonly folder?: string | URL;
@@ -17,7 +18,7 @@ export interface MigrateOptions {
 }
 
 export interface MigrateResult {
-  /** The names of the migrations that this call applied, in order. */
+  /** The names of the migrations that this call applied, in order, or with `dryRun` those that it would apply. */
   readonly applied: string[];
 }
 
