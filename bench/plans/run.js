@@ -1,4 +1,4 @@
-// Measures `typed-sql explain` on the Chinook schema, with its indexes dropped and restored. See docs/query-plans.md.
+// Measures `typed-sql explain` on the Chinook schema, with its indexes dropped and restored. See docs/testing.md.
 import { execFileSync } from "node:child_process";
 import { randomBytes } from "node:crypto";
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
