@@ -1,23 +1,36 @@
-// Compiles the packages, or the one that is named. This is also the type check of the source.
-import { spawnSync } from "node:child_process";
+// node scripts/build.js [runtime | unplugin-typed-sql] [--no-check]
+// Compiles the packages, or the one that is named. This is also the type check of the source. --no-check leaves that
+// out, and writes the same files with only the packages in scripts/package.json installed.
 import { copyFileSync, cpSync, rmSync } from "node:fs";
-import { createRequire } from "node:module";
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { parseArgs } from "node:util";
 import { bundle } from "./bundle.js";
 import { addCommonJs } from "./commonjs.js";
+import { pruneDeclarations } from "./declarations.js";
+import { tsc } from "./tsc.js";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
-const tsc = join(dirname(createRequire(import.meta.url).resolve("typescript/package.json")), "bin/tsc");
+const { values, positionals } = parseArgs({ options: { "no-check": { type: "boolean" } }, allowPositionals: true });
+const checks = !values["no-check"];
 
-for (const name of process.argv[2] ? [process.argv[2]] : ["runtime", "unplugin-typed-sql"]) {
+function compile(project) {
+  if (tsc(["-p", project, ...(checks ? [] : ["--noCheck"])]).status !== 0) process.exit(1);
+}
+
+for (const name of positionals.length > 0 ? positionals : ["runtime", "unplugin-typed-sql"]) {
   const folder = join(root, "packages", name);
   for (const output of ["dist", "lib", "docs"]) rmSync(join(folder, output), { recursive: true, force: true });
-  const { status } = spawnSync(process.execPath, [tsc, "-p", folder], { stdio: "inherit" });
-  if (status !== 0) process.exitCode = 1;
-  else if (name === "unplugin-typed-sql") await bundle(folder);
-  else await addCommonJs(join(folder, "dist"));
+  compile(folder);
+  pruneDeclarations(folder);
   copyFileSync(join(root, "LICENSE"), join(folder, "LICENSE"));
-  // The runtime's not-compiled error points to one of these pages.
-  if (name === "unplugin-typed-sql") cpSync(join(root, "docs"), join(folder, "docs"), { recursive: true });
+  if (name === "runtime") {
+    await addCommonJs(join(folder, "dist"));
+  } else {
+    await bundle(folder);
+    // The runtime's not-compiled error points to one of these pages.
+    cpSync(join(root, "docs"), join(folder, "docs"), { recursive: true });
+    // esbuild bundled the inspector's page, and does not check types.
+    if (checks) compile(join(folder, "inspector-page"));
+  }
 }

@@ -1,11 +1,7 @@
 // Bundles the inspector's page with its libraries, so that users install nothing for it, and gathers their licences.
-import { spawnSync } from "node:child_process";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { createRequire } from "node:module";
-import { dirname, join, resolve } from "node:path";
+import { join, resolve } from "node:path";
 import { build } from "esbuild";
-
-const tsc = join(dirname(createRequire(import.meta.url).resolve("typescript/package.json")), "bin/tsc");
 
 const manifestOf = (folder) => JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
 
@@ -28,8 +24,6 @@ function licenceOf(folder) {
 
 export async function bundleInspector(folder) {
   const [source, outdir] = [join(folder, "inspector-page"), join(folder, "dist/inspector-page")];
-  // esbuild does not check types.
-  if (spawnSync(process.execPath, [tsc, "-p", source], { stdio: "inherit" }).status !== 0) process.exitCode = 1;
   const { metafile } = await build({
     absWorkingDir: source,
     entryPoints: ["main.tsx", "styles/page.css"],
