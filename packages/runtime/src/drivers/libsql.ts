@@ -73,10 +73,11 @@ async function runScript(client: Client, script: string): Promise<void> {
 }
 
 /**
- * Wraps a client of @libsql/client, for Turso or a local database.
+ * Wraps a client of @libsql/client, for Turso or a local database. Without `intMode: "bigint"`, no integer past 2^53
+ * can be read, even from a column for which you chose `bigint`.
  *
  * @example
- * const db = connect(createClient({ url: "file:app.db" }));
+ * const db = connect(createClient({ url: "file:app.db", intMode: "bigint" }));
  */
 export function connect<C extends Client>(
   client: C,

@@ -41,7 +41,7 @@ const classify: Classify = (error) => {
 };
 
 /**
- * Wraps a database of Node.js's own SQLite module, in Node.js 22.16 or later.
+ * Wraps a database of Node.js's own SQLite module. It needs Node.js 22.16 or a later 22, or else 24 or later.
  *
  * @example
  * const db = connect(new DatabaseSync("app.db"));
