@@ -8,6 +8,7 @@ const SLOW = [
   "test/conduit.test.ts",
   "test/conformance/sqlite.test.ts",
   "test/dev/overlay.test.ts",
+  "test/init/command.test.ts",
   "test/{faults,package,serverless,tls}/**/*.test.ts",
   "test/{duckdb,mysql,postgres}/property.test.ts",
   "test/postgres/values.test.ts",

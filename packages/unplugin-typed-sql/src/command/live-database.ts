@@ -1,6 +1,6 @@
 import { realpathSync } from "node:fs";
 import { loadConfig } from "../config/load.ts";
-import type { DatabaseSettings, DialectName, Options } from "../config/options.ts";
+import type { Config, DatabaseSettings, DialectName, Options } from "../config/options.ts";
 import { refuse } from "../diagnostics/diagnostic.ts";
 import { ALL_DIALECTS } from "../dialects/index.ts";
 import { normalize, relativePath } from "../files/paths.ts";
@@ -31,7 +31,7 @@ export async function commandSettings(
   flags: Flags,
   options: Options & { root: string },
   host: Host,
-): Promise<DatabaseSettings> {
+): Promise<DatabaseSettings & Config> {
   const { config, base } = await loadConfig(normalize(realpathSync(options.root)), options);
   return {
     ...config,

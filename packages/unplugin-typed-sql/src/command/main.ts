@@ -9,6 +9,7 @@ import type { Command, Flags } from "./command.ts";
 import { readViteProject } from "./vite-project.ts";
 
 const COMMANDS: Readonly<Record<string, readonly [summary: string, load: () => Promise<{ command: Command }>]>> = {
+  init: ["Make a new project, or set up an existing one", () => import("./init.ts")],
   generate: ["Write the types of every query", () => import("./generate.ts")],
   check: ["Fail if any SQL is invalid or the types are out of date", () => import("./check.ts")],
   explain: ["Show query plans, and what no index can serve", () => import("./explain.ts")],

@@ -1,4 +1,5 @@
 import type { DialectName } from "../config/options.ts";
+import type { SchemaSource } from "../config/schema-source.ts";
 import type { MigrationTarget, TargetContext } from "../migrate/target.ts";
 import type { Lexicon } from "../model/lex.ts";
 
@@ -69,6 +70,14 @@ export interface MigrationSupport {
   targetOf(client: unknown, context: TargetContext): Promise<MigrationTarget | undefined>;
 }
 
+/** The npm packages that a project on a dialect needs. */
+export interface Needs {
+  /** The entry of typed-sql-runtime for each driver's package. A project that has none of them gets the first. */
+  readonly drivers: Readonly<Record<string, string>>;
+  /** What checks queries against such a schema. A name is followed by `@` and a version where only that one will do. */
+  toCheck(source: SchemaSource | undefined, base: string): readonly string[] | Promise<readonly string[]>;
+}
+
 /**
  * All that the rest of the compiler knows of a dialect before it is loaded. Every record is imported by each build
  * and by `migrate`, so it must not import the dialect's parser or engine.
@@ -83,4 +92,5 @@ export interface DialectInfo {
   readonly storage: ServerStorage | FileStorage;
   readonly signs: Signs;
   readonly migrations: MigrationSupport;
+  readonly needs: Needs;
 }

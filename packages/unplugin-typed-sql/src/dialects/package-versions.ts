@@ -7,7 +7,7 @@ interface Supported {
 }
 
 /** better-sqlite3 13 installs with no compiler and loads in Bun, but crashes Node.js 20. */
-const NEEDS_OLD_SQLITE = !process.versions.bun && parseInt(process.versions.node) < 22;
+export const NEEDS_OLD_SQLITE = !process.versions.bun && parseInt(process.versions.node) < 22;
 
 /**
  * The versions with which queries can be checked. As peers these packages take any version, because npm refuses to

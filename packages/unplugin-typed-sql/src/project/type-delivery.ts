@@ -27,6 +27,14 @@ function stemOf(path: string): string {
   return posix.basename(path).replace(/(\.d)?\.[cm]?[jt]s$/, "");
 }
 
+/** Whether a declaration file is part of a tsconfig's program: included, named in `types`, or pulled in by another file. */
+export function seesTypes(tsconfig: Tsconfig, dts: string, textOf: (path: string) => string | undefined): boolean {
+  const isOurs = (specifier: string): boolean => stemOf(specifier) === stemOf(dts);
+  const pullsIn = (path: string): boolean =>
+    [...(textOf(path) ?? "").matchAll(PULLED_IN)].some((match) => isOurs(match[1]!));
+  return tsconfig.includes(dts) || tsconfig.types.some(isOurs) || tsconfig.files().some(pullsIn);
+}
+
 /** Checks that TypeScript will find a project's declaration file, and that nothing else declares its names. */
 export class TypeDelivery {
   private readonly dts: string;
@@ -70,13 +78,10 @@ export class TypeDelivery {
   }
 
   private sees(tsconfig: Tsconfig): boolean {
-    const isOurs = (specifier: string): boolean => stemOf(specifier) === stemOf(this.dts);
-    const pullsIn = (path: string): boolean =>
-      [...(this.workspace.files.textOf(path) ?? "").matchAll(PULLED_IN)].some((match) => isOurs(match[1]!));
     if (!this.seeing.has(tsconfig))
       this.seeing.set(
         tsconfig,
-        tsconfig.includes(this.dts) || tsconfig.types.some(isOurs) || tsconfig.files().some(pullsIn),
+        seesTypes(tsconfig, this.dts, (path) => this.workspace.files.textOf(path)),
       );
     return this.seeing.get(tsconfig)!;
   }

@@ -57,7 +57,7 @@ export function authorSigns(scripts: readonly SourceText[], base: string): Sign[
   return markers.flatMap((marker) => providerSigns(posix.join(folder, marker), base));
 }
 
-function entriesImportedBy(text = ""): string[] {
+export function entriesImportedBy(text = ""): string[] {
   if (!text.includes("typed-sql-runtime/")) return [];
   return Array.from(
     text.matchAll(/^(?![ \t]*(?:\/\/|\/?\*)).*["']typed-sql-runtime\/([\w-]+)["']/gm),

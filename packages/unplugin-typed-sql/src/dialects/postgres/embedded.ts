@@ -1,41 +1,13 @@
 import type { Extensions } from "@electric-sql/pglite";
 import { copiesOf, importOptional } from "../optional-package.ts";
+import { fittingPackages, keyOf, PACKAGED, versionOf } from "./packages.ts";
 import { importPglite, keepImage, PGLITE, type Started, startPglite } from "./pglite.ts";
 import type { Prepared, Session } from "./session.ts";
-
-const PACKAGED: Readonly<Record<string, readonly [specifier: string, name: string]>> = {
-  vector: ["@electric-sql/pglite-pgvector", "vector"],
-  postgis: ["@electric-sql/pglite-postgis", "postgis"],
-};
-
-function versionOf(specifier: string, base: string): string | undefined {
-  return copiesOf(specifier, base)[0]?.version;
-}
 
 export function embeddedVersion(base: string): string {
   return [PGLITE, ...Object.values(PACKAGED).map(([specifier]) => specifier)]
     .map((name) => versionOf(name, base))
     .join();
-}
-
-/** Each release of an extension's package needs one exact release of PGlite. These fit together, newest first. */
-const FITTING: readonly Readonly<Record<string, string>>[] = [
-  { pglite: "0.6.3", vector: "0.1.3" },
-  { pglite: "0.5.8", vector: "0.0.9", postgis: "0.2.8" },
-];
-
-/** What to give `npm install` for the packaged extensions that are wanted, and those that are there already. */
-function fittingPackages(wanted: readonly string[], base: string): string {
-  const keys = Object.keys(PACKAGED).filter((key) => wanted.includes(key) || versionOf(PACKAGED[key]![0], base));
-  const sets = FITTING.filter((set) => keys.every((key) => set[key]));
-  const installed = sets.find((set) => set.pglite === versionOf(PGLITE, base));
-  const set = installed ?? sets[0]!;
-  const packages = keys.map((key) => `${PACKAGED[key]![0]}@${set[key]}`);
-  return [...packages, ...(installed ? [] : [`${PGLITE}@${set.pglite}`]), "--save-exact"].join(" ");
-}
-
-function keyOf(extension: string): string {
-  return extension.startsWith("postgis") ? "postgis" : extension.replace(/\W/g, "_");
 }
 
 /** Those of the named extensions that exist for PGlite. */
@@ -45,7 +17,7 @@ async function loadExtensions(names: readonly string[], base: string): Promise<E
     const key = keyOf(name);
     const [specifier, exported] = Object.hasOwn(PACKAGED, key) ? PACKAGED[key]! : [`${PGLITE}/contrib/${key}`, key];
     if (!Object.hasOwn(PACKAGED, key) && !copiesOf(specifier, base).length) continue;
-    const install = Object.hasOwn(PACKAGED, key) ? fittingPackages(names.map(keyOf), base) : PGLITE;
+    const install = Object.hasOwn(PACKAGED, key) ? `${fittingPackages(names, base).join(" ")} --save-exact` : PGLITE;
     extensions[key] = (await importOptional<Extensions>(specifier, base, `The extension "${name}"`, install))[
       exported
     ]!;

@@ -24,6 +24,16 @@ export const info: DialectInfo = {
     schemaFolder: { path: /(^|\/)supabase\/(migrations|schemas)\//, what: "Supabase's folder" },
     platformFile: { path: /^supabase\/(.*\/)?config\.toml$/ },
   },
+  needs: {
+    drivers: {
+      pg: "pg",
+      postgres: "postgres",
+      "@neondatabase/serverless": "neon-http",
+      "@electric-sql/pglite": "pglite",
+      "@types/bun": "bun-sql",
+    },
+    toCheck: async (source, base) => (await import("./packages.ts")).packagesToCheck(source, base),
+  },
   migrations: {
     drivers: ["pg", "postgres.js", "PGlite"],
     targetOf: async (client, context) => (await import("./migrate/clients.ts")).targetOf(client, context),

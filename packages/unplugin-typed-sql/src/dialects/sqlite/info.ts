@@ -27,6 +27,16 @@ export const info: DialectInfo = {
       what: "the D1 database",
     },
   },
+  needs: {
+    drivers: {
+      "better-sqlite3": "better-sqlite3",
+      "@libsql/client": "libsql",
+      "@sqlite.org/sqlite-wasm": "sqlite-wasm",
+      wrangler: "d1",
+      "@types/bun": "bun-sqlite",
+    },
+    toCheck: () => ["better-sqlite3"],
+  },
   migrations: {
     drivers: ["better-sqlite3", "node:sqlite", "bun:sqlite", "@libsql/client"],
     remoteSchemes: ["libsql", "https", "http", "wss", "ws"],
