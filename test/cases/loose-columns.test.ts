@@ -37,6 +37,7 @@ const HARMLESS = {
   searched: "SELECT doc_id FROM search WHERE body MATCH :words",
   shuffled: "SELECT id, random() % 6 AS die FROM event ORDER BY random()",
   chosen: "-- typed-sql-column r: bigint\nSELECT random() AS r",
+  chosenAtTheEnd: "SELECT random() AS r /* typed-sql-column r: bigint */",
   content: "SELECT owner, body FROM doc_search WHERE doc_search MATCH 'kettle' AND owner = :owner",
 };
 

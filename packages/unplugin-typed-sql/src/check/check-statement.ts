@@ -78,6 +78,10 @@ function overridden(
   );
 }
 
+function isMendedBy(overrides: readonly ColumnOverride[], { tooLarge }: Problem): boolean {
+  return overrides.some(({ name, storage }) => name === tooLarge && (storage === "bigint" || storage === "string"));
+}
+
 /** A table that was not found leaves its `sql.values` with a made-up column, which is not what is wrong. */
 function misplacedWrite(rejection: Problem, { writes }: Rendered): Problem {
   const [fragment, span] = writes.find(([each]) => !each.into) ?? [];
@@ -145,7 +149,11 @@ export async function checkStatement(
         combination,
       );
     } else {
-      collected.add(analysis.problems, rendered, combination);
+      collected.add(
+        analysis.problems.filter((problem) => !isMendedBy(overrides, problem)),
+        rendered,
+        combination,
+      );
       checked.set(key, {
         selection: combination.selection,
         answers: combination.answers,

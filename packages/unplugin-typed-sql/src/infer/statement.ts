@@ -47,7 +47,7 @@ export function infer(
     const given = { lists, stated, optional: new Set(optional.flat()), untrusted, settled, sightings };
     const context = rootContext(schema, given);
     const relation = inferRelation(statement, context);
-    checkReturned(relation, (statement.kind !== "other" && statement.retyped) || [], context);
+    checkReturned(relation, context);
     return { relation, findings: context.findings, optional };
   });
 }

@@ -64,6 +64,8 @@ export interface Problem {
   /** How to fix it. */
   readonly hint?: string;
   readonly warning?: boolean;
+  /** The result column that is too large for a number, unless a comment chooses another type for it. */
+  readonly tooLarge?: string;
 }
 
 /** What is wrong and how to mend it, before it has a code and a place. */

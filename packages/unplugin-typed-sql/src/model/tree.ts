@@ -241,12 +241,7 @@ interface Limited {
   readonly offset?: Expr;
 }
 
-interface Commented {
-  /** On a whole statement: the result columns for which a comment chooses a type. */
-  readonly retyped?: readonly string[];
-}
-
-export interface Query extends Limited, Commented {
+export interface Query extends Limited {
   readonly kind: "query";
   readonly with?: With;
   readonly body: QueryBody;
@@ -259,7 +254,7 @@ export interface Assignment {
   readonly value: Expr;
 }
 
-interface Write extends Commented {
+interface Write {
   readonly at: Span;
   readonly with?: With;
   readonly table: TableRef;

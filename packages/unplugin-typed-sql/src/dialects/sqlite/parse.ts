@@ -1,8 +1,6 @@
 import type { ParseDiagnostic, Stmt, withOptions } from "sqlite3-parser";
 import { onDemand } from "../../files/own-package.ts";
-import { lex } from "../../model/lex.ts";
 import type { Statement } from "../../model/tree.ts";
-import { LEXICON } from "./lexicon.ts";
 import { lowerLimits, lowerStatement } from "./lower-statement.ts";
 
 const sqliteParser = onDemand<typeof import("sqlite3-parser")>("sqlite3-parser");
@@ -14,19 +12,7 @@ export function parseSyntax(text: string): Stmt | ParseDiagnostic {
   return result.status === "ok" ? result.root : result.errors[0]!;
 }
 
-const RETYPING = /^(?:--|\/\*)\s*typed-sql-column\s+(?:"((?:[^"]|"")*)"|([^\s:]+))\s*:.*\b(?:bigint|string)\b/s;
-
 export function parse(text: string): Statement | undefined {
-  const statement = parseStatement(text);
-  if (!statement || statement.kind === "other" || !text.includes("typed-sql-column")) return statement;
-  const retyped = lex(text, LEXICON).flatMap((token) => {
-    const [, quoted, plain] = RETYPING.exec(token.text) ?? [];
-    return plain ?? quoted?.replaceAll('""', '"') ?? [];
-  });
-  return { ...statement, retyped };
-}
-
-function parseStatement(text: string): Statement | undefined {
   const node = parseSyntax(text);
   if ("type" in node) return lowerStatement(node);
 
