@@ -69,7 +69,7 @@ test.each([
   ],
   [
     "a list of columns",
-    'export const q = (c: ("id" | "title")[]) => sql´/* typed-sql-ignore duplicate-column */ SELECT #{sql.join(c.map((n) => sql.id(n, ["id", "title"])))} FROM book´;',
+    'export const q = (c: ("id" | "title")[]) => sql´SELECT #{sql.join(c.map((n) => sql.id(n, ["id", "title"])))} FROM book´;',
     "unstable-shape",
   ],
   ["filters", search(210), "at most 200"],

@@ -61,9 +61,12 @@ export async function compileQuery(
       ...checkJsonText(plan, combinations),
     ];
     const diagnostics = found.filter(({ code }) => !ignored.has(code));
-    if (diagnostics.some(isError)) return failedQuery(diagnostics);
+    const errors = diagnostics.filter(isError);
+    if (errors.some(({ code }) => code !== "duplicate-column")) return failedQuery(diagnostics);
     const keyed = statements.map((statement) => withKeys(statement, database.schema.conventions));
     const code = descriptorCode(plan, keyed, database.dialect);
+    // A list of columns from run time can repeat one, but renaming would not help it, so `descriptorCode` refuses it first.
+    if (errors.length) return failedQuery(diagnostics);
     const types = typesOf(
       plan,
       keyed.flatMap((statement) => statement.combinations),
