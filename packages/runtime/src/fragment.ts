@@ -74,7 +74,10 @@ export function descriptorOf(value: unknown, dialect: string): Descriptor {
   const site = siteOf(value) as Descriptor | undefined;
   if (!site?.text && !site?.build) fail("invalid-fragment", "expected a query, not a string or a fragment");
   if (site.dialect && site.dialect !== dialect) {
-    fail("wrong-dialect", `compiled for ${site.dialect}, run on ${dialect}`);
+    fail(
+      "wrong-dialect",
+      `compiled for ${site.dialect}, run on ${dialect}; use another connection, or set "dialect" in the config`,
+    );
   }
   return site;
 }

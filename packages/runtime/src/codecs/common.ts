@@ -46,7 +46,7 @@ export function oneAsArray(encode: Encoder): Encoder {
 
 /** Backs a query's claim that a column is never null. */
 export function notNull(raw: unknown, column: string): unknown {
-  return raw ?? badResult(column, "a value: it is NULL");
+  return raw ?? fail("invalid-result", `column ${column} is NULL, but its type says that it never is`);
 }
 
 export const readNull: Decoder<null> = (raw, column) => (raw === null ? null : badResult(column, "NULL"));

@@ -37,6 +37,7 @@ export type Slot = (out: Builder, value: unknown) => void;
 export function slot(options: readonly Option[], optional: boolean, mark?: number): Slot {
   return (out, value) => {
     const id = siteOf(value)?.id;
+    if (value === 0) fail("invalid-fragment", "a hole for a fragment holds 0; before &&, write a test such as n > 0");
     if (!id) return optional && isNothing(value) ? undefined : unexpectedFragment();
     const { holes } = value as RuntimeFragment;
     for (let index = 0; index < options.length; index++) {
@@ -103,7 +104,8 @@ const MAX_ITEMS = 10_000;
 /** Writes the items that are present, and returns whether there was any. One slot serves a list of unknown length. */
 function writeItems(out: Builder, items: unknown, slots: Slot | readonly Slot[], between: () => void): boolean {
   if (!Array.isArray(items) || (typeof slots !== "function" && items.length !== slots.length)) unexpectedFragment();
-  if (items.length > MAX_ITEMS) fail("too-large", `a list takes at most ${MAX_ITEMS} fragments`);
+  if (items.length > MAX_ITEMS)
+    fail("too-large", `a list takes at most ${MAX_ITEMS} fragments; for many values, use IN`);
   let any = false;
   for (let index = 0; index < items.length; index++) {
     if (!isNothing(items[index])) {

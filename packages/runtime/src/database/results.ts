@@ -7,9 +7,10 @@ export type RawRow = unknown[];
 export type Form = "row" | "tuple";
 
 export function only<T>(rows: readonly T[]): T {
-  return rows.length === 1
-    ? rows[0]!
-    : fail(rows.length ? "too-many-rows" : "no-rows", `expected one row, got ${rows.length}`);
+  if (rows.length === 1) return rows[0]!;
+  return rows.length
+    ? fail("too-many-rows", `expected one row, got ${rows.length}; use all if there may be several`)
+    : fail("no-rows", "expected one row, got 0; use get if there may be none");
 }
 
 /** The write has happened by now, so a rowid past 2^53 is only an error for someone who reads it. */

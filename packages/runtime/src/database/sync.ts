@@ -90,7 +90,8 @@ export function syncDatabase<Client>(
   }
 
   function session(isOpen?: () => boolean): Database<Client> {
-    const check = (): unknown => isOpen?.() === false && fail("transaction-closed", "this transaction has ended");
+    const check = (): unknown =>
+      isOpen?.() === false && fail("transaction-closed", "this transaction has ended; use tx only inside its callback");
 
     function prepare(query: RuntimeQuery, args: Args): Statement[] {
       check();

@@ -27,9 +27,10 @@ export function classifySqlite(error: unknown): ReturnType<Classify> {
         : /^[\w ]+ is not open/.test(message)
           ? "connection"
           : "database";
+  const advice = kind === "busy" ? "the database is locked, so try again" : "see the cause";
   return [
     kind,
-    safe ?? `${code || "SQLite failed"}; see the cause`,
+    safe ?? (kind === "connection" ? "the database is closed" : `${code || "SQLite failed"}; ${advice}`),
     constraint ? violationOf(constraint, /: (.*)/.exec(safe!)?.[1] ?? "") : undefined,
   ];
 }
