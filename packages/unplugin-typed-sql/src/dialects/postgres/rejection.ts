@@ -8,6 +8,7 @@ import type { ServerError } from "./session.ts";
 import { dottedName } from "./spans.ts";
 
 const CAST = "give it a type with a cast, as in ${value}::text";
+const NO_QUESTION_MARK = "PostgreSQL reads ? as an operator; for a value, write a ${…} hole or the placeholder $1";
 
 /** By SQLSTATE. PostgreSQL's own hint comes before the one here. */
 const STATES: Readonly<Record<string, readonly [ProblemCode, hint?: string]>> = {
@@ -30,20 +31,43 @@ const STATES: Readonly<Record<string, readonly [ProblemCode, hint?: string]>> = 
 };
 
 /** PostgreSQL counts characters, of which some take two UTF-16 units. */
-export function placeOf({ position }: ServerError, text: string): Span | undefined {
-  if (!position) return undefined;
-  const offset = Array.from(text)
+function offsetOf({ position }: ServerError, text: string): number {
+  return Array.from(text)
     .slice(0, Number(position) - 1)
     .join("").length;
+}
+
+export function placeOf(error: ServerError, text: string): Span | undefined {
+  if (!error.position) return undefined;
+  const offset = offsetOf(error, text);
   const tokens = codeTokens(text, LEXICON);
   const index = tokens.findIndex((token) => token.end > offset);
   return tokens.length ? dottedName(tokens, index < 0 ? tokens.length - 1 : index) : undefined;
+}
+
+/**
+ * A `?` that was meant as a placeholder. PostgreSQL takes it for an operator, so it complains of the token after it,
+ * or that no such operator takes what follows.
+ */
+function strayQuestionMark(error: ServerError, text: string): Span | undefined {
+  const isSyntax = error.message.startsWith("syntax");
+  if (!error.position || (!isSyntax && !error.message.startsWith("operator "))) return undefined;
+  const offset = offsetOf(error, text);
+  const tokens = codeTokens(text, LEXICON);
+  const before = tokens.findLast((token) => token.end <= offset);
+  // In "text ? unknown" the mark is JSON's operator, used on the wrong type.
+  const mayBeAtMark = isSyntax || /: \?|[=<>]\? /.test(error.message);
+  const atError = mayBeAtMark ? tokens.filter((token) => token.start >= offset).slice(0, isSyntax ? 1 : 3) : [];
+  const mark = [before, ...atError].find((token) => token?.text === "?");
+  return mark && { start: mark.start, end: mark.end };
 }
 
 export function rejectionOf(error: ServerError, text: string): Rejection {
   const { message, detail } = error;
   const [code, advice] = STATES[error.code] ?? ["invalid-sql"];
   const at = placeOf(error, text);
+  const mark = strayQuestionMark(error, text);
+  if (mark) return { code: "syntax", message, at: mark, hint: NO_QUESTION_MARK };
   if (message.includes("ON CONFLICT specification")) {
     const { start = 0, end = 0 } = codeTokens(text, LEXICON).find((token) => isWord(token, "CONFLICT")) ?? {};
     return { code, message, at: { start, end }, hint: "name the columns of a primary key or a unique index" };
