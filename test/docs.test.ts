@@ -2,12 +2,32 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { folderWith, planOf } from "./init/support.ts";
+import { blocksOf, readPage, withoutBlocks } from "./support/markdown.ts";
 import { available } from "./support/needs.ts";
 import { REPO, TestProject } from "./support/project.ts";
 
-const PAGES = ["README.md", "CONTRIBUTING.md", ...readdirSync(join(REPO, "docs")).map((name) => `docs/${name}`)].filter(
-  (name) => name.endsWith(".md"),
+const PAGES = [".", "docs", "packages/runtime", "packages/unplugin-typed-sql", "examples/conduit"].flatMap((folder) =>
+  readdirSync(join(REPO, folder)).flatMap((name) => (name.endsWith(".md") ? join(folder, name) : [])),
 );
+
+/** These show parts of the project that `typed-sql init` makes. */
+const ON_STARTER = ["README.md", "docs/getting-started.md"];
+
+async function starterFiles() {
+  const { changes } = (await planOf(folderWith({}))).draft;
+  return Object.fromEntries(changes.filter(({ name }) => name.includes("/")).map(({ name, after }) => [name, after]));
+}
+
+/** As GitHub makes them from a page's headings. */
+function anchorsOf(page: string) {
+  return Array.from(withoutBlocks(readPage(page)).matchAll(/^#+ (.*)/gm), ([, heading]) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, "")
+      .replaceAll(" ", "-"),
+  );
+}
 
 const compilerOptions = {
   strict: true,
@@ -28,20 +48,19 @@ const forOtherRuntimes = {
 };
 
 describe.each(PAGES)("%s", (page) => {
-  const text = readFileSync(join(REPO, page), "utf8");
+  const text = readPage(page);
   const isServerless = page === "docs/serverless.md";
-  const blocks = Array.from(text.matchAll(/^```(\w+)(?: (\S+))?\n([^]*?)^```$/gm), ([, language, file, code]) => ({
-    language,
-    file,
-    code,
-  }));
+  // The tutorial's edits are made, and built, in test/package/tutorial.test.ts.
+  const blocks = blocksOf(text).filter(({ language }) => language !== "diff");
 
   test("its links lead somewhere", () => {
-    const links = Array.from(
-      text.replace(/^```[^]*?^```$/gm, "").matchAll(/\]\((?!https?:)([^)#]+)/g),
-      (match) => match[1],
+    const broken = Array.from(withoutBlocks(text).matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g)).filter(
+      ([, path, anchor]) => {
+        const target = path ? join(dirname(page), path) : page;
+        return !existsSync(join(REPO, target)) || (anchor && !anchorsOf(target).includes(anchor));
+      },
     );
-    expect(links.filter((link) => !existsSync(join(REPO, dirname(page), link)))).toEqual([]);
+    expect(broken.map(([link]) => link)).toEqual([]);
   });
 
   if (!blocks.some(({ language }) => language === "ts")) return;
@@ -56,8 +75,11 @@ describe.each(PAGES)("%s", (page) => {
       expect(blocks.filter(({ language, file }) => language === "ts" && !file)).toEqual([]);
       expect(Object.keys(files)).toHaveLength(blocks.filter(({ file }) => file).length);
       const hasSchema = Object.keys(files).some((file) => /^(schema\.sql|.*migrations\/.*)$/.test(file));
+      const base = ON_STARTER.includes(page)
+        ? await starterFiles()
+        : !hasSchema && { "schema.sql": readFileSync(join(REPO, "playground/schema.sql")) };
       const project = new TestProject({
-        ...(hasSchema ? {} : { "schema.sql": readFileSync(join(REPO, "playground/schema.sql")) }),
+        ...base,
         ...(mysql ? { ".env": `DATABASE_URL=${mysql}` } : {}),
         "tsconfig.json": JSON.stringify({
           compilerOptions: { ...compilerOptions, ...(isServerless && forOtherRuntimes) },
