@@ -60,8 +60,11 @@ const inShell = ({ root }: TestProject, commands: string) =>
 
 /** What one side of an example prints to standard error, or would. */
 async function outcomeOf(lines: string[], mark: "-" | "+", isRun: boolean) {
-  const { files, shell } = sideOf(lines, mark);
   const project = new TestProject();
+  // The page's server must be down, and the project's own folder holds no server's socket.
+  const withoutServer = (line: string) =>
+    line.replace("postgres://localhost/app", `postgres:///app?host=${project.root}`);
+  const { files, shell } = sideOf(lines.map(withoutServer), mark);
   if (shell?.includes("--against")) {
     // What has no mark is already deployed.
     project.write(sideOf(lines, " ").files);
@@ -84,20 +87,6 @@ async function outcomeOf(lines: string[], mark: "-" | "+", isRun: boolean) {
 
 const fixedProjects: TestProject[] = [];
 
-/** These have no example on the page, so their messages are provoked here. */
-const WITHOUT_EXAMPLE = {
-  async "too-large"() {
-    const nested = "sqlFragment`id > 0 AND ${".repeat(33) + "sqlFragment`true`" + "}`".repeat(33);
-    const main = `${IMPORTS}export const deep = sql\`SELECT id FROM book WHERE \${${nested}}\`;`;
-    return (await new TestProject({ "schema.sql": SCHEMA, "src/main.ts": main }).generate()).text;
-  },
-  async engine() {
-    const project = new TestProject({ "src/main.ts": `${IMPORTS}export const one = sql\`SELECT 1\`;` });
-    // The project's own folder holds no server's socket.
-    return (await project.generate({ schema: `postgres:///app?host=${project.root}` })).text;
-  },
-};
-
 describe("at build time", () => {
   const sections = sectionsUnder("## At build time");
   const codesOf = (some: typeof sections) => some.map(({ code }) => code).sort();
@@ -105,13 +94,12 @@ describe("at build time", () => {
   test("each code has one section", () => {
     expect(codesOf(sections)).toEqual(BUILD_CODES.toSorted());
     expect(codesOf(sectionsUnder("### Checks that can be silenced"))).toEqual(LINT_CODES.toSorted());
-    expect(codesOf(sections.filter(({ lines }) => !lines.length))).toEqual(Object.keys(WITHOUT_EXAMPLE).sort());
   });
 
   test.each(sections)("$code", async ({ code, lines, kind, message }) => {
-    const text = lines.length ? (await outcomeOf(lines, "-", false)).text : await WITHOUT_EXAMPLE[code]();
+    const { text } = await outcomeOf(lines, "-", false);
     for (const part of `${kind} ${code}: ${message}\n`.split("…")) expect(text).toContain(part);
-    if (!lines.length) return;
+
     const fixed = await outcomeOf(lines, "+", false);
     expect(fixed.text).toBe("");
     fixedProjects.push(fixed.project);
