@@ -34,6 +34,24 @@ describe("a config file", () => {
     );
   });
 
+  test("each one that a script names is edited, unless it takes in one that is", async () => {
+    const scripts = {
+      build: "vite build -c config/server.mjs && vite build --config=config/client.ts",
+      e2e: "vitest run --config './vitest.e2e.ts'",
+      unit: "vitest run --config vitest.unit.ts",
+    };
+    const plain = ["vite.config.ts", "config/server.mjs", "config/client.ts", "vitest.e2e.ts"];
+    const { draft, steps } = await withManifest(
+      { scripts, devDependencies: { vite: "8", vitest: "4" } },
+      {
+        ...Object.fromEntries(plain.map((name) => [name, "export default {};"])),
+        "vitest.unit.ts": 'import vite from "./vite.config";\nexport default { ...vite };',
+      },
+    );
+    expect(draft.changes.filter(({ after }) => after.includes("typedSql()")).map(({ name }) => name)).toEqual(plain);
+    expect(steps).toBe("");
+  });
+
   test("one that is not in UTF-8 is left as it is", async () => {
     const bytes = Buffer.from("// caf\xe9\nexport default {};", "latin1");
     const { project, steps } = await withManifest({}, { "vite.config.js": bytes });

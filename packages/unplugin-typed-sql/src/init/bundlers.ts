@@ -96,6 +96,12 @@ function configOf(draft: Draft, { tool }: Bundler): string | undefined {
     .find((name) => draft.has(name));
 }
 
+/** The config files that scripts give the tool with a flag, as in `vitest --config vitest.e2e.ts`. */
+function configsNamedIn(scripts: string, { tool }: Bundler): string[] {
+  const flag = new RegExp(`(?:^|[\\s&;])${tool}(?= )[^&;|\\n]* (?:-c|--config)[ =]["']?(?:\\./)?([^\\s"'&;|]+)`, "g");
+  return Array.from(scripts.matchAll(flag), ([, name]) => name!);
+}
+
 function linesOf({ imports, line }: Bundler): string[] {
   return [...(imports ? [`${importLine(imports, `"unplugin-typed-sql/${imports.entry}"`)};`] : []), line];
 }
@@ -149,21 +155,22 @@ export function setUpBundlers(draft: Draft, sources: readonly string[]): string[
   const isRun = (tool: string): boolean => new RegExp(`(^|[\\s&;])${tool}(\\s|$)`, "m").test(scripts);
   const found: string[] = [];
   for (const bundler of BUNDLERS) {
-    const name = configOf(draft, bundler);
+    const usual = configOf(draft, bundler);
     // These have Vite as a dependency, and do not need a config file of its own.
     const isForAnother =
       bundler === VITE && !isRun("vite") && ["nuxt", "astro", "vitest"].some((tool) => tool in listed);
-    if (!name && (!(bundler.tool in listed) || isForAnother || !(bundler.configIsOptional || isRun(bundler.tool))))
+    if (!usual && (!(bundler.tool in listed) || isForAnother || !(bundler.configIsOptional || isRun(bundler.tool))))
       continue;
     found.push(bundler.title);
-    if (bundler === VITEST && vitestInherits(draft, name)) continue;
+    const inherits = (name?: string): boolean => bundler === VITEST && vitestInherits(draft, name);
+    const named = configsNamedIn(scripts, bundler);
+    const isOwnScript = (name: string): boolean => /^(?!\/|.*\.\.\/).*\.[cm]?[jt]s$/.test(name) && draft.has(name);
+    const configs = new Set([...(usual ? [usual] : []), ...named.filter(isOwnScript)]);
+    for (const name of configs) if (!inherits(name)) editConfig(draft, bundler, name);
+    if (configs.size || inherits()) continue;
     // A new file would hide options that are in package.json or in JSON, or be passed over for the one that a flag names.
-    const hasOtherConfig =
-      bundler.tool in manifest ||
-      draft.has(`${bundler.tool}.config.json`) ||
-      new RegExp(`\\b${bundler.tool}\\b[^&;\\n]* (-c|--config)\\b`).test(scripts);
-    if (name) editConfig(draft, bundler, name);
-    else if (bundler.configIsOptional && !hasOtherConfig) createConfig(draft, bundler);
+    const hasOtherConfig = bundler.tool in manifest || draft.has(`${bundler.tool}.config.json`) || named.length > 0;
+    if (bundler.configIsOptional && !hasOtherConfig) createConfig(draft, bundler);
     else if (!sources.some((path) => readText(path)?.includes(`typed-sql/${bundler.entry}`)))
       askFor(draft, bundler, `the config of ${bundler.title}`);
   }
