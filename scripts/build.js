@@ -1,12 +1,13 @@
 // node scripts/build.js [runtime | unplugin-typed-sql] [--no-check]
 // Compiles the packages, or the one that is named. This is also the type check of the source. --no-check leaves that
 // out, and writes the same files with only the packages in scripts/package.json installed.
-import { copyFileSync, cpSync, rmSync } from "node:fs";
+import { copyFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
 import { bundle } from "./bundle.js";
 import { addCommonJs } from "./commonjs.js";
+import { copyDocs } from "./copy-docs.js";
 import { pruneDeclarations } from "./declarations.js";
 import { tsc } from "./tsc.js";
 
@@ -28,8 +29,7 @@ for (const name of positionals.length > 0 ? positionals : ["runtime", "unplugin-
     await addCommonJs(join(folder, "dist"));
   } else {
     await bundle(folder);
-    // The runtime's not-compiled error points to one of these pages.
-    cpSync(join(root, "docs"), join(folder, "docs"), { recursive: true });
+    copyDocs(root, folder);
     // esbuild bundled the inspector's page, and does not check types.
     if (checks) compile(join(folder, "inspector-page"));
   }

@@ -8,9 +8,11 @@ const read = (folder) => JSON.parse(readFileSync(urlOf(folder), "utf8"));
 
 function entriesOf(folder) {
   const entries = Object.entries(read(folder).exports).filter(([name]) => name !== "./package.json");
-  const moved = (targets) =>
-    Object.fromEntries(Object.entries(targets).map(([condition, path]) => [condition, `./${folder}${path.slice(2)}`]));
-  return Object.fromEntries(entries.map(([name, targets]) => [name, moved(targets)]));
+  const moved = (target) =>
+    typeof target === "string"
+      ? `./${folder}${target.slice(2)}`
+      : Object.fromEntries(Object.entries(target).map(([key, inner]) => [key, moved(inner)]));
+  return moved(Object.fromEntries(entries));
 }
 
 const [runtime, plugin] = ["packages/runtime/", "packages/unplugin-typed-sql/"];
