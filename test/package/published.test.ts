@@ -4,6 +4,7 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import ts from "typescript-5";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { withoutBlocks } from "../support/markdown.ts";
 import { REPO, run } from "../support/project.ts";
 import { checkPackage, createPackageFromTarballData, publint } from "../tools/package-checks/index.js";
 
@@ -83,7 +84,7 @@ describe.each([
     const pages = filesIn(folder, ".md");
     expect(pages).toContain(join(folder, "README.md"));
     const links = pages.flatMap((page) => {
-      const prose = readFileSync(page, "utf8").replace(/^```[^]*?^```$/gm, "");
+      const prose = withoutBlocks(readFileSync(page, "utf8"));
       return Array.from(prose.matchAll(/\]\((?!https?:)([^)#]+)/g), ([, link]) => join(dirname(page), link));
     });
     expect(links.filter((link) => !existsSync(link))).toEqual([]);
