@@ -196,6 +196,19 @@ describe.runIf(hasPostgres())("on a server", () => {
     });
   });
 
+  test("in a transaction, pg names only a statement that is repeated, and keeps the names from outside", async () => {
+    const { db } = await openAlso("pg Client");
+    const number = (n) => sql`SELECT ${n}::int`;
+    const uses = sql`SELECT generic_plans + custom_plans FROM pg_prepared_statements WHERE statement = 'SELECT $1::int'`;
+    for (let n = 0; n < 3; n++) await db.value(number(n));
+    for (let n = 0; n < 2; n++) expect(await db.transaction((tx) => tx.value(number(n)))).toBe(n);
+    expect(await db.value(uses)).toBe(3);
+    await db.transaction(async (tx) => {
+      for (let n = 0; n < 6; n++) expect(await tx.value(number(n))).toBe(n);
+    });
+    expect(await db.value(uses)).toBe(5);
+  });
+
   test("pg's custom parsers, binary mode and pipeline mode change nothing", async () => {
     const types = { getTypeParser: () => () => "theirs" };
     for (const settings of [{ types }, { binary: true }, { pipeline: true }]) {

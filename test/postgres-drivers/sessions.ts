@@ -185,7 +185,8 @@ export function testSessions(current) {
       await db.exec("ALTER TABLE drift ALTER n TYPE text");
       expect([await value(find(1)), await value(matches(1))]).toEqual(["1", 1]);
       await db.transaction(async (tx) => {
-        await tx.value(find(1));
+        // A statement that is repeated may be prepared.
+        for (let round = 0; round < 3; round++) await tx.value(find(1));
         await tx.run(text("ALTER TABLE drift ALTER n TYPE int USING n::int"));
         expect(await tx.value(find(1))).toBe(1);
       });

@@ -33,6 +33,8 @@ export class Session {
   private names = 0;
   /** Stays the same while a transaction's locks keep the tables that it has used from changing. */
   private epoch = 0;
+  /** The texts that have run without a name in this epoch. */
+  private readonly ranOnce = new Set<string>();
   private bound = false;
   private types: readonly number[] = [];
   private onReady: (() => void) | undefined;
@@ -47,7 +49,11 @@ export class Session {
     this.Exchange = exchangeClass(client);
     wire.on("bindComplete", () => (this.bound = true));
     wire.on("parameterDescription", (message: { dataTypeIDs: number[] }) => (this.types = message.dataTypeIDs));
-    wire.on("commandComplete", ({ text }: { text: string }) => KEEPS_SCHEMA.test(text) || this.epoch++);
+    wire.on("commandComplete", ({ text }: { text: string }) => {
+      if (KEEPS_SCHEMA.test(text)) return;
+      this.epoch++;
+      this.ranOnce.clear();
+    });
     wire.on("readyForQuery", ({ status }: { status: string }) => {
       this.status = status;
       this.lost = false;
@@ -122,7 +128,7 @@ export class Session {
     try {
       return await this.exchange(text, values, (wire) => {
         const known = prepare ? this.usable(text) : undefined;
-        const name = known ?? (prepare ? this.add(text) : "");
+        const name = known ?? (prepare && this.worthNaming(text) ? this.add(text) : "");
         reused = !!known;
         this.bound = false;
         while (this.dropped.length) wire.close({ type: "S", name: this.dropped.pop()! });
@@ -146,6 +152,13 @@ export class Session {
   private usable(text: string): string | undefined {
     const known = this.prepared.get(text);
     return known && (this.status === "I" || known.epoch === this.epoch) ? known.name : undefined;
+  }
+
+  /** A name costs the server more than one run gains, and most statements of a transaction run only once in it. */
+  private worthNaming(text: string): boolean {
+    if ((this.status ?? "I") === "I" || this.ranOnce.delete(text)) return true;
+    if (this.ranOnce.size < MAX_PREPARED) this.ranOnce.add(text);
+    return false;
   }
 
   private add(text: string): string {
