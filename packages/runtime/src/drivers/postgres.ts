@@ -147,10 +147,19 @@ class PostgresJsConnection extends PostgresConnection {
   }
 }
 
+/**
+ * V8 keeps the class of postgres.js's queries in a slow form, in which it tries again and again to optimize the
+ * constructor, and fails each time. That adds half to the CPU time of a small query. Extending the class ends that form.
+ */
+function letV8Optimize(query: object): void {
+  void class extends (query.constructor as new () => object) {};
+}
+
 /** Gives the way to reach the client, by what its version can do. */
 function routeTo(client: PostgresJs & Pool): () => Route {
   // A query that is never awaited is never sent.
   const query = client.unsafe("");
+  letV8Optimize(query);
   if ("parsers" in query && "transform" in query) return () => new Route4(client as unknown as Sql4);
   const sql = client as unknown as Sql3;
   if (!("canceller" in query) || (client.options && !client.reserve)) {
