@@ -38,3 +38,14 @@ test("an integer that JSON.parse would round is refused wherever it stands", () 
   }
   expect(() => pgJsonb("9007199254740993", "j")).toThrow("past 2^53");
 });
+
+test("the days around each year's February and its end are the days that Date counts", () => {
+  const wrong: string[] = [];
+  for (let year = 1000; year <= 9999; year++) {
+    for (const day of ["01-01", "02-28", "03-01", "12-31"]) {
+      const text = `${year}-${day} 23:59:59.999`;
+      if (pgTimestamp(text, "t").getTime() !== Date.parse(`${text}Z`)) wrong.push(text);
+    }
+  }
+  expect(wrong).toEqual([]);
+});

@@ -3,7 +3,10 @@ import { type Original, originalOf, withOriginal } from "./original.ts";
 
 /** A Date that keeps the digits of its time that come after the millisecond. */
 export function preciseDate(time: number, digits: string): Date {
-  return /[1-9]/.test(digits) ? withOriginal(new Date(time), { time, digits }) : new Date(time);
+  for (let index = 0; index < digits.length; index++) {
+    if (digits[index] !== "0") return withOriginal(new Date(time), { time, digits });
+  }
+  return new Date(time);
 }
 
 export function timeOf(value: unknown, label: string): number {

@@ -51,17 +51,30 @@ export const pgDate: Decoder<string> = (raw, column) =>
 /** Nearly every timestamp: of the years 1000 to 9999, with an offset in whole hours or none. */
 const USUAL_TIMESTAMP = /^[1-9]\d{3}-\d\d-\d\d[ T]\d\d:\d\d:\d\d(?:\.\d+)?(?:[+-]\d\d)?$/;
 
+/** The number that two digits of a text make. */
+function pairAt(text: string, index: number): number {
+  return (text.charCodeAt(index) - 48) * 10 + text.charCodeAt(index + 1) - 48;
+}
+
+/** What `Date.UTC` gives, in days and several times quicker. Years are counted from March, so that a leap day ends one. */
+function daysSince1970(year: number, month: number, day: number): number {
+  const years = month < 3 ? year - 1 : year;
+  const leapDays = Math.floor(years / 4) - Math.floor(years / 100) + Math.floor(years / 400);
+  // From March on, every five months have 153 days.
+  const daysSinceMarch = Math.floor((153 * ((month + 9) % 12) + 2) / 5) + day - 1;
+  return years * 365 + leapDays + daysSinceMarch - 719_468;
+}
+
 /** Reads each field where it stands, which is much quicker than capturing it. */
 function usualTimestamp(text: string): Date {
-  const digit = (index: number): number => text.charCodeAt(index) - 48;
-  const pair = (index: number): number => digit(index) * 10 + digit(index + 1);
   const sign = text[text.length - 3];
   const zoned = sign === "+" || sign === "-";
   const end = zoned ? text.length - 3 : text.length;
-  const hour = pair(11) - (zoned ? (sign === "+" ? 1 : -1) * pair(end + 1) : 0);
-  let milliseconds = 0;
-  for (let index = 20; index < 23; index++) milliseconds = milliseconds * 10 + (index < end ? digit(index) : 0);
-  const time = Date.UTC(pair(0) * 100 + pair(2), pair(5) - 1, pair(8), hour, pair(14), pair(17), milliseconds);
+  const days = daysSince1970(pairAt(text, 0) * 100 + pairAt(text, 2), pairAt(text, 5), pairAt(text, 8));
+  const hours = days * 24 + pairAt(text, 11) - (zoned ? (sign === "+" ? 1 : -1) * pairAt(text, end + 1) : 0);
+  let time = (hours * 60 + pairAt(text, 14)) * 60 + pairAt(text, 17);
+  // The first three digits of the fraction make milliseconds of those seconds.
+  for (let index = 20; index < 23; index++) time = time * 10 + (index < end ? text.charCodeAt(index) - 48 : 0);
   return end > 23 ? preciseDate(time, text.slice(23, end)) : new Date(time);
 }
 
