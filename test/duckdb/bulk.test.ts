@@ -14,6 +14,7 @@ const schema = `
 const project = duckdbProject(
   `export const add = (rows) => sql´INSERT INTO sample #{sql.values(rows)}´;
    export const stored = sql´SELECT to_json(sample)::TEXT AS row FROM sample´;
+   export const addReturning = (rows) => sql´INSERT INTO sample #{sql.values(rows)} RETURNING n, words, ratio´;
    export const restock = (rows, extra) => sql´
      WITH unused AS (SELECT #{extra}::INTEGER) INSERT INTO stock #{sql.values(rows)}
      ON CONFLICT (code) DO UPDATE SET amount = excluded.amount + #{extra} RETURNING code, amount´;
@@ -94,4 +95,33 @@ test("defaults, other parameters, ON CONFLICT and RETURNING work, and a failure 
   await expect(withLast(null)).rejects.toMatchObject({ code: "not-null-violation" });
   await expect(withLast(128)).rejects.toMatchObject({ code: "database" });
   expect(await db.all(queries.stock)).toEqual(raised);
+});
+
+/** How many statements a write took, and how many of them had lists. */
+async function statementsFor(write) {
+  const texts: string[] = [];
+  const watched = Object.create(client, { prepare: { value: (text) => (texts.push(text), client.prepare(text)) } });
+  await write(connect(watched));
+  const inserts = texts.filter((text) => text.includes("INSERT"));
+  return [inserts.length, inserts.filter((text) => text.includes("unnest")).length];
+}
+
+test.each([
+  ["plain rows", 20_100, () => ({}), [2, 2]],
+  ["an awkward value in the first large batch", 1100, (n) => n === 1050 && { ratio: Infinity }, [3, 2]],
+  ["an awkward value in a later one", 20_600, (n) => n === 20_550 && { ratio: Infinity }, [3, 2]],
+  ["long texts", 600, () => ({ words: "x".repeat(7000) }), [2, 2]],
+])("a large write keeps each row once and in order: %s", async (_, length, change, statements) => {
+  const rows = Array.from({ length }, (_, n) => ({ n, words: `row ${n}`, ratio: n / 8, ...change(n) }));
+  await db.exec("DELETE FROM sample");
+  const write = async (watched) => expect(await watched.all(queries.addReturning(rows))).toEqual(rows);
+  expect(await statementsFor(write)).toEqual(statements);
+  expect((await client.runAndReadAll("SELECT n, words, ratio FROM sample")).getRowObjects()).toEqual(rows);
+});
+
+test("a failure in the second large batch undoes the first", async () => {
+  await db.exec("DELETE FROM sample");
+  const rows = Array.from({ length: 21_000 }, (_, n) => ({ n: n === 20_999 ? null : n }));
+  await expect(db.run(queries.add(rows))).rejects.toMatchObject({ code: "not-null-violation" });
+  expect(await db.all(queries.stored)).toEqual([]);
 });

@@ -36,6 +36,8 @@ export interface Limits {
   /** How many rows of `sql.values` are fastest in one statement. */
   readonly bulkRows?: number;
   readonly packRows?: PackRows;
+  /** The size of a large batch, which is tried first, and only sent if `packRows` can write it. */
+  readonly packedRows?: number;
 }
 
 /**
@@ -46,6 +48,7 @@ export type PackRows = (
   cells: readonly unknown[],
   wraps: readonly (readonly [before: string, after: string] | undefined)[],
   paramsBefore: number,
+  large: boolean,
 ) => { readonly text: string; readonly params: readonly unknown[] } | undefined;
 
 /** The values for a query's open placeholders. */

@@ -40,6 +40,8 @@ export interface Bulk {
   otherParams: number;
   /** Rows that `sql.values` has yet to write; unset in a query without it. */
   left?: number;
+  /** Set once there is no large batch that the driver can pack. The rows that are left then go in small ones. */
+  small?: boolean;
 }
 
 export type Part = string | ((out: Builder, holes: readonly unknown[]) => void);

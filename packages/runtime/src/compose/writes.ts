@@ -82,7 +82,8 @@ export function valuesPart(columns: readonly WritableColumn[], split: Split, noR
     return `${columnList(used)} VALUES ${Array.from({ length: count }, tuple).join()}`;
   }
 
-  function writeRows(out: Builder, rows: readonly Fields[]): void {
+  /** Says whether it wrote the rows. A `large` batch is either packed or not written. */
+  function writeRows(out: Builder, rows: readonly Fields[], large = false): boolean {
     const used: number[] = [];
     columns.forEach((column, index) => {
       if (column.fallback === undefined || rows.some((row) => readers[index]!(row) !== undefined)) used.push(index);
@@ -104,11 +105,16 @@ export function valuesPart(columns: readonly WritableColumn[], split: Split, noR
       params.slice(first),
       used.map((index) => columns[index]!.wrap),
       first,
+      large,
     );
     if (packed) {
       params.splice(first, Infinity, ...packed.params);
       out.text += `${columnList(used)} ${packed.text}`;
-      return;
+      return true;
+    }
+    if (large) {
+      params.length = first;
+      return false;
     }
     const key = `${first} ${rows.length} ${used} ${[...omitted]}`;
     if (key !== last.key) {
@@ -120,6 +126,7 @@ export function valuesPart(columns: readonly WritableColumn[], split: Split, noR
       last = { key, text: textOf(used, rows.length, cell) };
     }
     out.text += last.text;
+    return true;
   }
 
   return (out, [input]) => {
@@ -133,12 +140,14 @@ export function valuesPart(columns: readonly WritableColumn[], split: Split, noR
     } else if (split === "never") {
       writeRows(out, rows);
     } else {
-      const { maxParams = Infinity, bulkRows = Infinity } = bulk.limits ?? {};
+      const { maxParams = Infinity, bulkRows = Infinity, packedRows = 0 } = bulk.limits ?? {};
       const fitting = Math.max(1, Math.floor((maxParams - bulk.otherParams) / columns.length));
-      const count = Math.min(bulk.left!, fitting, split === "freely" ? bulkRows : Infinity);
+      const small = Math.min(bulk.left!, fitting, split === "freely" ? bulkRows : Infinity);
+      const large = Math.min(bulk.left!, packedRows);
       const start = rows.length - bulk.left!;
-      bulk.left! -= count;
-      writeRows(out, rows.slice(start, start + count));
+      bulk.small ||= large <= small || !writeRows(out, rows.slice(start, start + large), true);
+      if (bulk.small) writeRows(out, rows.slice(start, start + small));
+      bulk.left! -= bulk.small ? small : large;
     }
   };
 }

@@ -145,6 +145,7 @@ export function connect<C extends Client>(client: C, options?: ConnectOptions): 
       maxParams: Infinity,
       bulkRows: 500,
       packRows,
+      packedRows: 20_000,
       single: true,
       flat: true,
       rowids: false,

@@ -6,14 +6,21 @@ import type { PackRows } from "../../descriptor.ts";
 const MIN_ROWS = 16;
 /** Keeps a list within the length that a string may have. */
 const MAX_TEXT = 100_000;
+/** DuckDB holds a statement's lists in memory several times over, so a large batch must have short texts. */
+const MAX_LARGE_CHARACTERS = 4_000_000;
 /** JSON cannot carry half of a surrogate pair. */
 const LONE_SURROGATE = /\p{Surrogate}/u;
 /** A decimal that DuckDB reads from text just as it would have been bound. */
 const PLAIN_DECIMAL = /^-?\d{1,19}(?:\.\d{1,18})?$/;
 
-function fits(value: unknown, bits: number): boolean {
-  const limit = 2 ** (bits - 1);
-  return (Number.isSafeInteger(value) || typeof value === "bigint") && Math.abs(Number(value)) < limit;
+function areWhole(values: readonly unknown[], limit: number): boolean {
+  return values.every(
+    (value) => (Number.isSafeInteger(value) || typeof value === "bigint") && Math.abs(Number(value)) < limit,
+  );
+}
+
+function countCharacters(cells: readonly unknown[]): number {
+  return cells.reduce<number>((sum, cell) => sum + (typeof cell === "string" ? cell.length : 0), 0);
 }
 
 /** The one type as which all the values can travel, if there is one. `before` is the SQL before each placeholder. */
@@ -23,14 +30,15 @@ function commonType(values: readonly unknown[], before: string): string | undefi
   if (values.every((value) => typeof value === "string" && value.length <= MAX_TEXT && !LONE_SURROGATE.test(value)))
     return "VARCHAR";
   if (values.every((value) => typeof value === "boolean")) return "BOOLEAN";
-  if (values.every((value) => fits(value, 32))) return "INTEGER";
-  if (values.every((value) => fits(value, 64))) return "BIGINT";
+  if (areWhole(values, 2 ** 31)) return "INTEGER";
+  if (areWhole(values, 2 ** 63)) return "BIGINT";
   // With no cast after it, a whole number would reach the table as a DOUBLE.
   return before && values.every(Number.isFinite) ? "DOUBLE" : undefined;
 }
 
-export const packRows: PackRows = (cells, wraps, paramsBefore) => {
+export const packRows: PackRows = (cells, wraps, paramsBefore, large) => {
   if (cells.length < MIN_ROWS * wraps.length) return undefined;
+  if (large && countCharacters(cells) > MAX_LARGE_CHARACTERS) return undefined;
   const params: string[] = [];
   const selected: string[] = [];
   for (const [column, [before, after] = ["", ""]] of wraps.entries()) {
@@ -43,8 +51,14 @@ export const packRows: PackRows = (cells, wraps, paramsBefore) => {
     }
     const type = commonType(present, before);
     if (!type) return undefined;
-    params.push(type === "VARCHAR" ? JSON.stringify(values) : `[${values.map(String)}]`);
-    selected.push(`${before}unnest(CAST(CAST($${paramsBefore + params.length} AS JSON) AS ${type}[]))${after}`);
+    // JSON.stringify is much quicker, but refuses a bigint.
+    params.push(
+      present.some((value) => typeof value === "bigint") ? `[${values.map(String)}]` : JSON.stringify(values),
+    );
+    // A cast from JSON gives the same list, more slowly.
+    selected.push(
+      `${before}unnest(from_json_strict($${paramsBefore + params.length}::VARCHAR, '["${type}"]'))${after}`,
+    );
   }
   return params.length ? { text: `SELECT ${selected.join(", ")}`, params } : undefined;
 };
