@@ -36,7 +36,7 @@ function project(name: string, packages: Record<string, string>, files: string[]
   };
 }
 
-const CONFORMANCE = ["versions/postgres", "versions/sqlite", "mysql/conformance", "duckdb/conformance"];
+const CONFORMANCE = ["versions/postgres", "versions/sqlite", "mysql/conformance", "duckdb/conformance", "duckdb/bulk"];
 const BEHAVIOUR = ["postgres-drivers/server", "faults/*"];
 
 export default defineConfig({
