@@ -9,6 +9,7 @@ type Use = readonly [Param, Typed];
 
 /** For each value of a statement that nothing could fit, two of its uses that show it. */
 export function conflictsAmong(uses: readonly Use[]): (readonly [Use, Use])[] {
+  if (uses.length < 2) return [];
   const bySubject = new Map<string, Use[]>();
   for (const use of uses) {
     const [{ subject, isAsserted }] = use;

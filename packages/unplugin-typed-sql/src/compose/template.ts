@@ -120,7 +120,8 @@ export function readTemplate(
       index || (!isQuery && first !== code[0]) ? [[first!, statements[index - 1]?.at(-1)?.end ?? 0]] : [],
     ),
   );
-  for (const [index, token] of code.entries()) {
+  for (let index = 0; index < code.length; index++) {
+    const token = code[index]!;
     const previousEnd = seconds.get(token);
     if (previousEnd !== undefined) {
       cut(previousEnd, token.start);

@@ -26,8 +26,8 @@ export interface NamedSignature extends Signature {
   readonly key: string;
 }
 
-export function named(name: string, signature: Signature): NamedSignature {
-  return { ...signature, name, stem: pascalCase(name), key: typeKey(name) };
+export function named(name: string, { row, around, sql }: Signature): NamedSignature {
+  return { row, around, sql, name, stem: pascalCase(name), key: typeKey(name) };
 }
 
 export function invalidSignature(message: string): Signature {

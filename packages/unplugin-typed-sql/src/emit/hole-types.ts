@@ -67,6 +67,7 @@ export class HoleTypes {
   /** A type that suits every use of one value. */
   private common(uses: readonly CheckedParam[] | undefined): string {
     if (!uses) return "unknown";
+    if (uses.length === 1) return this.printer.input(uses[0]!);
     const nullable = uses.every((use) => use.nullable);
     const known = uses.filter(({ type }) => type.kind !== "unknown" && type.kind !== "null");
     const types = new Map(known.map(({ type }) => [this.printer.input({ type, nullable: false }), type]));

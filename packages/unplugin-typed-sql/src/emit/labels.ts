@@ -12,7 +12,10 @@ const RESERVED = new Set(
 
 /** The nearest identifier to a name, if there is one. */
 function identifierFor(name: string | undefined): string | undefined {
-  const joined = name?.replace(/^[^A-Za-z_$]+/, "").replace(/[^\w$]+(.?)/g, (_, next: string) => next.toUpperCase());
+  const joined =
+    name === undefined || /^[A-Za-z_$][\w$]*$/.test(name)
+      ? name
+      : name.replace(/^[^A-Za-z_$]+/, "").replace(/[^\w$]+(.?)/g, (_, next: string) => next.toUpperCase());
   return joined && (RESERVED.has(joined) ? `${joined}_` : joined);
 }
 

@@ -47,7 +47,7 @@ export function pascalCase(name: string): string {
 }
 
 export function unionOf(members: readonly string[]): string {
-  return [...new Set(members)].join(" | ") || "never";
+  return (members.length === 1 ? members[0] : [...new Set(members)].join(" | ")) || "never";
 }
 
 export function keyType(keys: readonly string[]): string {

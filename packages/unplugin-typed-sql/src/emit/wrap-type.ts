@@ -7,8 +7,11 @@ const TOKEN = new RegExp(`${STRING_LITERAL.source}|=>|[{(<[})>\\]]`, "g");
 
 /** The same text with blanks for all that is inside strings and brackets, so that its top level can be searched. */
 export function outline(type: string): string {
-  let [result, depth] = ["", 0];
-  for (const { 0: token, index } of type.matchAll(TOKEN)) {
+  let result = "";
+  let depth = 0;
+  TOKEN.lastIndex = 0;
+  for (let match = TOKEN.exec(type); match; match = TOKEN.exec(type)) {
+    const { 0: token, index } = match;
     if (token === "=>") continue;
     if (token[0] === '"') {
       if (!depth) result += type.slice(result.length, index) + "_".repeat(token.length);
@@ -21,16 +24,16 @@ export function outline(type: string): string {
   return result + type.slice(result.length);
 }
 
-/** Splits a type where `separator` stands outside all strings and brackets. */
+/** Splits a type where `separator` stands outside all strings and brackets. A pattern must match one character. */
 export function splitType(type: string, separator: string | RegExp): string[] {
-  const pattern = typeof separator === "string" ? new RegExp(separator.replace("|", "\\|"), "g") : separator;
-  const parts: string[] = [];
   let start = 0;
-  for (const { 0: found, index } of outline(type).matchAll(pattern)) {
-    parts.push(type.slice(start, index));
-    start = index + found.length;
-  }
-  return [...parts, type.slice(start)];
+  return outline(type)
+    .split(separator)
+    .map(({ length }) => {
+      const part = type.slice(start, start + length);
+      start += length + (typeof separator === "string" ? separator.length : 1);
+      return part;
+    });
 }
 
 /** The brackets that may be broken, which those of `Row["id"]`, `string[]` and `import("…")` may not. */

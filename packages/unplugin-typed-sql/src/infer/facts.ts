@@ -12,7 +12,10 @@ export function isClaim(fact: string): boolean {
 
 export function allOf(groups: readonly Facts[]): Facts {
   const present = groups.filter((group) => group.length);
-  return present.length <= 1 ? (present[0] ?? NO_FACTS) : [...new Set(present.flat())];
+  if (present.length <= 1) return present[0] ?? NO_FACTS;
+  const all = new Set<string>();
+  for (const group of present) for (const fact of group) all.add(fact);
+  return [...all];
 }
 
 /** What holds whichever of the groups does. */

@@ -26,7 +26,7 @@ export function inferQuery(query: Query, outer: Context, demand: Demand = {}): R
     inferLimits(query, context);
     const keepsFirstRow =
       !offset && (!limit || (limit.kind === "literal" && typeof limit.value === "number" && limit.value >= 1));
-    return keepsFirstRow ? relation : { ...relation, neverEmpty: false };
+    return keepsFirstRow || !relation.neverEmpty ? relation : { ...relation, neverEmpty: false };
   });
 }
 

@@ -14,7 +14,7 @@ interface Described extends Field {
 /** Brings columns into scope under one name. */
 export function sourceOf(
   fields: readonly Described[],
-  source: Omit<Source, "columns" | "guards" | "renamed">,
+  source: Omit<Source, "columns" | "star" | "guards" | "renamed">,
   context: Context,
   renamed?: readonly string[],
 ): Source {
@@ -36,11 +36,11 @@ export function sourceOf(
     madeFrom: field,
     stored: source.stored,
   }));
-  return { columns, guards: [], renamed: !!renamed?.length, ...source };
+  return { columns, star: undefined, guards: [], renamed: !!renamed?.length, ...source };
 }
 
 export function rowsOf(source: Source): Rows {
-  return { sources: [source], columns: source.columns, facts: NO_FACTS };
+  return { sources: [source], columns: source.columns, facts: NO_FACTS, neverEmpty: undefined };
 }
 
 export function sideBySide(left: Rows, right: Rows): Rows {
@@ -48,6 +48,7 @@ export function sideBySide(left: Rows, right: Rows): Rows {
     sources: [...left.sources, ...right.sources],
     columns: [...left.columns, ...right.columns],
     facts: [...left.facts, ...right.facts],
+    neverEmpty: undefined,
   };
 }
 

@@ -75,8 +75,10 @@ export function inferSelect(select: Select, orderBy: readonly Expr[], outer: Con
   const mayAggregate = scope.aggregates > 0 || !!select.having || (rules.allowsBareColumns && scope.unknownCalls > 0);
   const unfiltered =
     !select.having && !select.qualify && !scope.setCalls && !(scope.unknownCalls && rules.hasSetFunctionsInSelect);
-  if (!mayAggregate)
-    return { ...ungrouped, neverEmpty: unfiltered && (!select.from || rows.neverEmpty) && where.passesAll };
+  if (!mayAggregate) {
+    const { columns, open, known } = ungrouped;
+    return { columns, open, known, neverEmpty: unfiltered && (!select.from || rows.neverEmpty) && where.passesAll };
+  }
   if (select.groupBy === "all" && hasGroupingColumn(select, filtered)) return ungrouped;
   scope.emptyGroup = true;
   const { columns, open } = project(afterGrouping(outer.facts));

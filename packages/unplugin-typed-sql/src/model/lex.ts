@@ -29,12 +29,18 @@ export interface Token extends Span {
 }
 
 const WORD = String.raw`[\w\u0080-\uffff][\w$\u0080-\uffff]*`;
-const scanners = new WeakMap<Lexicon, [TokenKind | "opener", RegExp][]>();
 
-function scannersOf(lexicon: Lexicon): [TokenKind | "opener", RegExp][] {
+interface Scanner {
+  readonly kind: TokenKind | "opener";
+  readonly pattern: RegExp;
+}
+
+const scanners = new WeakMap<Lexicon, readonly Scanner[]>();
+
+function scannersOf(lexicon: Lexicon): readonly Scanner[] {
   let list = scanners.get(lexicon);
   if (!list) {
-    const sources: [TokenKind | "opener", string][] = [
+    const sources: [Scanner["kind"], string][] = [
       ["comment", lexicon.lineComment.source],
       ["string", lexicon.string.source],
       ["quotedName", lexicon.quotedName.source],
@@ -44,7 +50,7 @@ function scannersOf(lexicon: Lexicon): [TokenKind | "opener", RegExp][] {
       ["spread", String.raw`\.\.\.[A-Za-z_$\u0080-\uffff][\w$\u0080-\uffff]*`],
       ["symbol", "::"],
     ];
-    scanners.set(lexicon, (list = sources.map(([kind, source]) => [kind, new RegExp(source, "y")])));
+    scanners.set(lexicon, (list = sources.map(([kind, source]) => ({ kind, pattern: new RegExp(source, "y") }))));
   }
   return list;
 }
@@ -59,23 +65,31 @@ function endOfBlockComment(text: string, start: number, nested: boolean): number
   return undefined;
 }
 
+/** With no `end`, the token was left open. */
+function tokenOf(kind: TokenKind, text: string, start: number, end: number | undefined): Token {
+  return { kind, start, end: end ?? text.length, text: text.slice(start, end), unclosed: end === undefined };
+}
+
+/** Most tokens are one of these, which no dialect takes for the start of a string, a comment or a placeholder. */
+const PLAIN_WORD = /\w+(?=[ \n,.()]|$)/y;
+const PLAIN_MARKS = ",()=;";
+
 function tokenAt(text: string, start: number, lexicon: Lexicon): Token {
-  const token = (kind: TokenKind, end: number | undefined): Token => ({
-    kind,
-    start,
-    end: end ?? text.length,
-    text: text.slice(start, end),
-    unclosed: end === undefined,
-  });
+  PLAIN_WORD.lastIndex = start;
+  if (PLAIN_WORD.test(text)) return tokenOf("word", text, start, PLAIN_WORD.lastIndex);
+  if (PLAIN_MARKS.includes(text[start]!)) return tokenOf("symbol", text, start, start + 1);
   if (text.startsWith("/*", start)) {
     const runs = lexicon.runnableComments?.some((opener) => text.startsWith(opener, start));
-    return token(runs ? "string" : "comment", endOfBlockComment(text, start, lexicon.nestedComments));
+    return tokenOf(runs ? "string" : "comment", text, start, endOfBlockComment(text, start, lexicon.nestedComments));
   }
-  for (const [kind, pattern] of scannersOf(lexicon)) {
+  for (const { kind, pattern } of scannersOf(lexicon)) {
     pattern.lastIndex = start;
-    if (pattern.test(text)) return kind === "opener" ? token("string", undefined) : token(kind, pattern.lastIndex);
+    if (!pattern.test(text)) continue;
+    return kind === "opener"
+      ? tokenOf("string", text, start, undefined)
+      : tokenOf(kind, text, start, pattern.lastIndex);
   }
-  return token("symbol", start + 1);
+  return tokenOf("symbol", text, start, start + 1);
 }
 
 /** Every token but white space. */
@@ -108,6 +122,10 @@ export function nameOf({ kind, text }: Token): string {
   return text.slice(1, -1).replaceAll(close + close, close);
 }
 
+function endsBody(tokens: readonly Token[]): boolean {
+  return isWord(tokens.at(-1), "END") && (tokens.at(-2)?.text === ";" || isWord(tokens.at(-2), "BEGIN", "ATOMIC"));
+}
+
 /** Groups tokens into statements. Semicolons in the body of a trigger or a routine do not end it. */
 export function splitStatements(tokens: readonly Token[]): Token[][] {
   const statements: Token[][] = [];
@@ -117,9 +135,7 @@ export function splitStatements(tokens: readonly Token[]): Token[][] {
   let brackets = 0;
   for (const token of tokens) {
     if (token.kind === "comment") continue;
-    const bodyEnded =
-      isWord(current.at(-1), "END") && (current.at(-2)?.text === ";" || isWord(current.at(-2), "BEGIN", "ATOMIC"));
-    if (token.text === ";" && (!inBody || bodyEnded) && !(isRoutine && brackets > 0)) {
+    if (token.text === ";" && (!inBody || endsBody(current)) && !(isRoutine && brackets > 0)) {
       if (current.length) statements.push(current);
       [current, isRoutine, inBody, brackets] = [[], false, false, 0];
       continue;

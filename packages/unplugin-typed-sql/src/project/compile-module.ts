@@ -117,6 +117,7 @@ export async function compileModule(file: SourceFile, workspace: Workspace): Pro
     fragments: [],
     fragmentUses: [],
     unnamed: [],
+    declaration: undefined,
     bare: [],
     diagnostics: [],
     internalEntry: INTERNAL_ENTRY,

@@ -24,6 +24,7 @@ export function tracingOf(module: SourceModule, workspace: Workspace, dependenci
     dependencies?.words.add(word);
     return workspace.mentioning(within).map((other) => (other.path === module.path ? module : other));
   };
+  const ownPath = relativePath(workspace.root, module.path);
   const newTracer: Tracing["newTracer"] = (isWanted, search) =>
     new Tracer({
       imported(specifier, importer) {
@@ -38,7 +39,7 @@ export function tracingOf(module: SourceModule, workspace: Workspace, dependenci
       search,
       autoImport: (name, importer) => workspace.autoImports.find(name, importer.path, dependencies?.reads),
       isMissing: (specifier, importer) => workspace.resolver.isMissing(specifier, importer.path),
-      portablePath: ({ path }) => relativePath(workspace.root, path),
+      portablePath: ({ path }) => (path === module.path ? ownPath : relativePath(workspace.root, path)),
     });
   const tracer = newTracer(
     () => true,

@@ -1,5 +1,5 @@
 import type * as t from "@babel/types";
-import { ancestorsOf, forEachChild, isFunction, namesIn, statementsIn } from "./syntax.ts";
+import { forEachChild, isFunction, namesIn, parentOf, statementsIn } from "./syntax.ts";
 
 export interface Binding {
   /** Where it is declared. The node's parents say how. */
@@ -89,7 +89,7 @@ function bindingIn(scope: t.Node, name: string): Binding | undefined {
 
 /** What `name` refers to at `node`. */
 export function findBinding(name: string, node: t.Node): Binding | undefined {
-  for (const ancestor of ancestorsOf(node)) {
+  for (let ancestor = parentOf(node); ancestor; ancestor = parentOf(ancestor)) {
     const binding = bindingIn(ancestor, name);
     if (binding) return binding;
   }

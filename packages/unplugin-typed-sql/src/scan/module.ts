@@ -3,7 +3,7 @@ import type * as t from "@babel/types";
 import { type Location, refuse, type SourceText } from "../diagnostics/diagnostic.ts";
 import { onDemand } from "../files/own-package.ts";
 import { scriptOf } from "./script-blocks.ts";
-import { ancestorsOf, forEachChild, isCall, isMember, namesIn, parentOf, propertyName, unwrap } from "./syntax.ts";
+import { ancestorsOf, forEachChild, isCall, isMember, namesIn, propertyName, unwrap } from "./syntax.ts";
 import { recordUse, type Use } from "./uses.ts";
 
 export const RUNTIME_PACKAGE = "typed-sql-runtime";
@@ -42,7 +42,7 @@ const modules = new WeakMap<t.Node, SourceModule>();
 
 /** The module that a node is written in. */
 export function moduleOf(node: t.Node): SourceModule {
-  return modules.get([node, ...ancestorsOf(node)].at(-1)!)!;
+  return modules.get(ancestorsOf(node).at(-1) ?? node)!;
 }
 
 export function locate(module: SourceText, node: t.Node): Location {
@@ -117,7 +117,8 @@ export function readModule(file: SourceText): SourceModule {
     else for (const id of namesIn(unwrap(left))) record(id, node, "assign");
   }
 
-  function visit(node: t.Node): void {
+  function visit(node: t.Node, parent?: t.Node): void {
+    (node as t.Node & { parent?: t.Node }).parent = parent;
     // Positions are kept as offsets; line objects would double a large project's memory.
     node.loc = null;
     recordUse(node, uses);
@@ -141,15 +142,12 @@ export function readModule(file: SourceText): SourceModule {
       const object = unwrap(node.callee.object);
       if (RESIZING_METHODS.has(method)) record(rootOf(object), node, isMember(object) ? "member" : "push");
       // Tracing follows the result of these, so they only count as a write where that is dropped.
-      if ((method === "reverse" || method === "sort") && parentOf(node)?.type === "ExpressionStatement")
+      if ((method === "reverse" || method === "sort") && parent?.type === "ExpressionStatement")
         record(object, node, "reorder");
       if (method === "assign" && object.type === "Identifier" && object.name === "Object" && node.arguments[0])
         record(rootOf(node.arguments[0]), node, "member");
     }
-    forEachChild(node, (child) => {
-      (child as t.Node & { parent?: t.Node }).parent = node;
-      visit(child);
-    });
+    forEachChild(node, visit);
   }
   visit(program);
 

@@ -49,13 +49,15 @@ export function encloses(outer: t.Node, inner: t.Node): boolean {
   return outer.start! <= inner.start! && inner.end! <= outer.end!;
 }
 
-export function* ancestorsOf(node: t.Node): Generator<t.Node> {
-  for (let parent = parentOf(node); parent; parent = parentOf(parent)) yield parent;
+/** The nodes around this one, the nearest first. */
+export function ancestorsOf(node: t.Node): t.Node[] {
+  const ancestors: t.Node[] = [];
+  for (let parent = parentOf(node); parent; parent = parentOf(parent)) ancestors.push(parent);
+  return ancestors;
 }
 
 export function enclosingFunction(node: t.Node): t.Function | undefined {
-  for (const ancestor of ancestorsOf(node)) if (isFunction(ancestor)) return ancestor;
-  return undefined;
+  return ancestorsOf(node).find(isFunction);
 }
 
 /** The name of a key or a property that is not computed. */
@@ -81,14 +83,14 @@ const SKIPPED = new Set([
   "returnType",
 ]);
 
-export function forEachChild(node: t.Node, visit: (child: t.Node) => void): void {
+export function forEachChild(node: t.Node, visit: (child: t.Node, parent: t.Node) => void): void {
   for (const key in node) {
     const value: unknown = node[key as keyof t.Node];
     if (!value || typeof value !== "object" || SKIPPED.has(key)) continue;
     if (Array.isArray(value)) {
-      for (const item of value as (t.Node | null)[]) if (item) visit(item);
+      for (const item of value as (t.Node | null)[]) if (item) visit(item, node);
     } else if ("type" in value) {
-      visit(value as t.Node);
+      visit(value as t.Node, node);
     }
   }
 }

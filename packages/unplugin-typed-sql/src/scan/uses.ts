@@ -26,37 +26,39 @@ export function defaultImportName(path: string): string {
   return path.replace(/(\/index)?(\.\w+)?$/, "").replace(/^.*\//, "");
 }
 
+function add(uses: Map<string, Use[]>, name: string | undefined, use: Use): void {
+  if (name === undefined) return;
+  if (!uses.has(name)) uses.set(name, []);
+  uses.get(name)!.push(use);
+}
+
+function alias(uses: Map<string, Use[]>, name: string | undefined, other: t.Node): void {
+  if (other.type === "Identifier" && other.name !== name) add(uses, name, { kind: "alias", name: other.name });
+}
+
 export function recordUse(node: t.Node, uses: Map<string, Use[]>): void {
-  const add = (name: string | undefined, use: Use): void => {
-    if (name === undefined) return;
-    if (!uses.has(name)) uses.set(name, []);
-    uses.get(name)!.push(use);
-  };
-  const alias = (name: string | undefined, other: t.Node): void => {
-    if (other.type === "Identifier" && other.name !== name) add(name, { kind: "alias", name: other.name });
-  };
-  if (isCall(node) || node.type === "NewExpression") return add(lastNameOf(node.callee), { kind: "call", node });
+  if (isCall(node) || node.type === "NewExpression") return add(uses, lastNameOf(node.callee), { kind: "call", node });
   switch (node.type) {
     case "ClassDeclaration":
     case "ClassExpression":
-      return add(node.superClass ? lastNameOf(node.superClass) : undefined, { kind: "extends", node });
+      return add(uses, node.superClass ? lastNameOf(node.superClass) : undefined, { kind: "extends", node });
     case "ClassMethod":
     case "ObjectMethod":
-      return add(staticName(node.key), { kind: "method" });
+      return add(uses, staticName(node.key), { kind: "method" });
     case "ImportSpecifier":
-      return alias(staticName(node.imported), node.local);
+      return alias(uses, staticName(node.imported), node.local);
     case "ImportDefaultSpecifier":
-      return alias(defaultImportName((parentOf(node) as t.ImportDeclaration).source.value), node.local);
+      return alias(uses, defaultImportName((parentOf(node) as t.ImportDeclaration).source.value), node.local);
     case "ExportSpecifier":
-      return alias(staticName(node.local), node.exported);
+      return alias(uses, staticName(node.local), node.exported);
     case "VariableDeclarator":
-      return alias(node.init ? lastNameOf(node.init) : undefined, node.id);
+      return alias(uses, node.init ? lastNameOf(node.init) : undefined, node.id);
     case "ClassProperty":
     case "ObjectProperty":
       if (!node.value) return;
-      if (isFunction(node.value)) return add(staticName(node.key), { kind: "method" });
+      if (isFunction(node.value)) return add(uses, staticName(node.key), { kind: "method" });
       return parentOf(node)!.type === "ObjectPattern"
-        ? alias(staticName(node.key), node.value)
-        : alias(lastNameOf(node.value), node.key);
+        ? alias(uses, staticName(node.key), node.value)
+        : alias(uses, lastNameOf(node.value), node.key);
   }
 }

@@ -203,6 +203,7 @@ export function mapLeaves(
 
 /** With `live`, arms that a known answer rules out are skipped. */
 export function leavesOf(traced: AbstractValue, live = false): AbstractValue[] {
+  if (traced.kind !== "branch") return traced.kind === "never" ? [] : [traced];
   const seen = new Set<AbstractValue>();
   const visit = (each: AbstractValue): void => {
     if (seen.has(each)) return;

@@ -57,7 +57,8 @@ function detailsOf(origin: Origin): string {
 }
 
 export function subject(origin: Origin): Subject {
-  return { ...origin, key: `${origin.kind}(${detailsOf(origin)})` };
+  // A key that is added after a spread gives each object a hidden class of its own, which slows all that reads it.
+  return { key: `${origin.kind}(${detailsOf(origin)})`, ...origin };
 }
 
 let unnamedCount = 0;

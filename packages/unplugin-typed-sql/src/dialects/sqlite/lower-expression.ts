@@ -41,7 +41,8 @@ export function spanOf({ span }: { readonly span: ast.Span }): Span {
 
 /** SQLite folds ASCII letters only. */
 export function fold(name: string): string {
-  return /[^ -~]/.test(name) ? name.replace(/[A-Z]+/g, (letters) => letters.toLowerCase()) : name.toLowerCase();
+  const lower = name.toLowerCase();
+  return lower === name || !/[^ -~]/.test(name) ? lower : name.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
 }
 
 function numberLiteral(text: string, sign: number, at: Span): Expr {
