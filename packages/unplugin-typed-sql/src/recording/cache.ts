@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { existsSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
 import type { DialectName } from "../config/options.ts";
@@ -32,7 +33,9 @@ let identity: string | undefined;
 export function pluginIdentity(): string {
   if (identity) return identity;
   const files = readdirSync(ownFile(""), { recursive: true, encoding: "utf8" }).filter((name) => name.endsWith(".js"));
-  return (identity = digest(files.toSorted().map((name) => readFileSync(ownFile(name), "utf8"))));
+  const hash = createHash("sha256");
+  for (const name of files.toSorted()) hash.update(readFileSync(ownFile(name))).update("\0");
+  return (identity = hash.digest("hex"));
 }
 
 /** Where the answers are kept for a schema. `inputs` is all that decides them, besides this package. */

@@ -87,7 +87,7 @@ export function storeImage(base: string, { files, ...rest }: Image): void {
   if (!folder) return;
   const header: Header = { ...rest, sizes: files.map(([path, bytes]) => [path, bytes.length]) };
   const body = [Buffer.from(`${JSON.stringify(header)}\n`), ...files.map(([, bytes]) => bytes)];
-  const stored = Buffer.concat([Buffer.from(FORMAT + checksumOf(body)), ...body]);
+  const stored = [FORMAT + checksumOf(body), ...body];
   ifPossible(() => writeAtomically(join(folder, nameOf(rest.key)), stored));
   ifPossible(() => prune(folder));
 }
