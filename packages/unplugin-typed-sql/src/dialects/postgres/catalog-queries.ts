@@ -35,13 +35,14 @@ export interface TypeRow {
   readonly extension: string | null;
 }
 
+// The planner knows only the empty catalog of a new database, so it may read all of pg_enum for each type that asks.
 export const TYPES = `SELECT ${rows(`
   SELECT t.oid::int8, n.nspname AS schema, t.typname AS name, format_type(t.oid, NULL) AS written, t.typtype AS kind,
     (SELECT e.oid::int8 FROM pg_type e WHERE e.oid = t.typelem AND e.typarray = t.oid) AS element,
     t.typbasetype::int8 AS base, CASE WHEN t.typtype = 'd' THEN format_type(t.typbasetype, t.typtypmod) END AS "baseDeclared",
     t.typndims AS dimensions, t.typnotnull AS "notNull", t.typdefault IS NOT NULL AS "hasDefault",
     (SELECT json_agg(pg_get_expr(conbin, 0) ORDER BY conname) FROM pg_constraint WHERE contypid = t.oid AND contype = 'c' AND convalidated) AS checks,
-    (SELECT json_agg(enumlabel ORDER BY enumsortorder) FROM pg_enum WHERE enumtypid = t.oid) AS labels,
+    CASE WHEN t.typtype = 'e' THEN (SELECT json_agg(enumlabel ORDER BY enumsortorder) FROM pg_enum WHERE enumtypid = t.oid) END AS labels,
     (SELECT json_agg(json_build_object('name', attname, 'type', atttypid::int8, 'dimensions', attndims) ORDER BY attnum)
       FROM pg_attribute WHERE attrelid = t.typrelid AND attnum > 0 AND NOT attisdropped) AS fields,
     EXISTS (SELECT FROM pg_class WHERE oid = t.typrelid AND relkind <> 'c') AS "ofTable",
@@ -88,10 +89,12 @@ export interface TableRow {
 }
 
 // Reading a table also reads those that inherit from it, which may have dropped a NOT NULL or changed an expression.
+// Each foreign key has four triggers, so the few that matter are picked out once.
 const TABLES = `
   WITH RECURSIVE family (root, member) AS (
     SELECT oid, oid FROM pg_class WHERE oid >= ${FIRST_USER_OID} AND relkind IN ('r', 'p', 'v', 'm', 'f')
-    UNION SELECT root, inhrelid FROM family JOIN pg_inherits ON inhparent = member)
+    UNION SELECT root, inhrelid FROM family JOIN pg_inherits ON inhparent = member),
+  before_row AS (SELECT tgrelid, tgtype, tgfoid, tgargs, tgenabled FROM pg_trigger WHERE tgtype & 3 = 3)
   SELECT CASE WHEN n.oid = pg_my_temp_schema() THEN 'pg_temp' ELSE n.nspname END AS schema, c.relname AS name, c.relkind AS kind,
     (SELECT json_agg(json_build_object(
         'name', a.attname, 'type', a.atttypid::int8, 'declared', format_type(a.atttypid, a.atttypmod), 'dimensions', a.attndims,
@@ -112,10 +115,10 @@ const TABLES = `
     CASE WHEN c.relkind IN ('v', 'm') THEN pg_get_viewdef(c.oid) END AS definition,
     (SELECT json_agg(pg_get_expr(conbin, conrelid) ORDER BY conname) FROM pg_constraint
       WHERE conrelid = c.oid AND contype = 'c' AND convalidated AND NOT (connoinherit AND c.relhassubclass)) AS checks,
-    (SELECT bit_or(tgtype) FROM pg_trigger WHERE tgrelid = ANY (members) AND tgtype & 3 = 3) AS triggers,
+    (SELECT bit_or(tgtype) FROM before_row WHERE tgrelid = ANY (members)) AS triggers,
     (SELECT json_agg(CASE WHEN proname ^@ 'tsvector_update_trigger'
         THEN format('NEW.%I := 0', split_part(encode(tgargs, 'escape'), chr(92) || '000', 1)) ELSE prosrc END)
-      FROM pg_trigger JOIN pg_proc p ON p.oid = tgfoid
+      FROM before_row JOIN pg_proc p ON p.oid = tgfoid
       WHERE tgrelid = ANY (members) AND tgtype & 7 = 7 AND tgenabled IN ('O', 'A')) AS "insertTriggers",
     obj_description(c.oid, 'pg_class') AS comment,
     EXISTS (SELECT FROM pg_rewrite WHERE ev_class = c.oid AND ev_type <> '1' AND is_instead) AS "hasRules",
