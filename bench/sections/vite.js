@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { readdirSync, readFileSync, rmSync } from "node:fs";
+import { cpSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { BENCH, interleave, script, share, writeProject } from "../measure.js";
 import { moduleAt, withQueries } from "../modules.js";
@@ -19,6 +19,11 @@ async function compare(name, step, rounds) {
     "without.config.js": "export default {};",
     ...Object.fromEntries(Array.from({ length: COUNT }, module)),
   });
+  // The workspace's runtime is a link, and the plugin reads a linked package as source code. An installed one is a copy.
+  for (const name of ["package.json", "dist"])
+    cpSync(join(BENCH, "../packages/runtime", name), join(root, "node_modules/typed-sql-runtime", name), {
+      recursive: true,
+    });
   const vite = join(BENCH, "../node_modules/vite/bin/vite.js");
   const build = (config) => script([vite, "build", "-c", `${config}.config.js`, "--outDir", `dist/${config}`], root);
   rmSync(join(root, "dist"), { recursive: true, force: true });
