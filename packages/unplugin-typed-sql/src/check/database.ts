@@ -23,6 +23,7 @@ export class Database {
   readonly schema: Schema;
   private readonly engine: Engine;
   private readonly entries = new Map<string, Entry>();
+  private queue: Promise<unknown> = Promise.resolve();
 
   constructor(dialect: Dialect, engine: Engine, settings: DatabaseSettings) {
     this.dialect = dialect;
@@ -40,6 +41,15 @@ export class Database {
     return new Database(this.dialect, this.engine, { ...this.settings, ...NO_CHOICES });
   }
 
+  /** Files are compiled side by side, and an engine takes one statement at a time. */
+  private async describe(text: string): Promise<Verdict> {
+    const verdict = this.queue.then(() => this.engine.describe(text));
+    await (this.queue = verdict.catch(() => {}));
+    // Waiting for those that have asked since keeps the files in step. See `compileModules`.
+    await this.queue;
+    return verdict;
+  }
+
   /** Adds to `used` the key under which the result is kept. */
   async analyze(input: StatementInput, used: Set<string>): Promise<Analysis> {
     const traits = input.params
@@ -50,9 +60,9 @@ export class Database {
     let entry = this.entries.get(key);
     if (!entry) {
       const texts: string[] = [];
-      const describe = (text: string): Verdict | Promise<Verdict> => {
+      const describe = (text: string): Promise<Verdict> => {
         texts.push(text);
-        return this.engine.describe(text);
+        return this.describe(text);
       };
       const analysis = await analyze(input, { dialect: this.dialect, schema: this.schema, describe });
       this.entries.set(key, (entry = { analysis: withConventions(analysis, this.schema.conventions), texts }));

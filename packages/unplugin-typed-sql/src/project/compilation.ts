@@ -17,6 +17,9 @@ import { TypeDelivery } from "./type-delivery.ts";
 
 const RESOLUTION_FILE = /\/(package|[tj]sconfig(\.[\w-]+)*)\.json$/;
 
+/** How many files are compiled side by side. More would take memory, and save no more time. */
+const BATCH_SIZE = 32;
+
 let compiler: Promise<typeof import("./compile-module.ts")> | undefined;
 
 /** A project's files compiled under one config, kept up to date at the cost of what changed. */
@@ -117,10 +120,9 @@ export class Compilation implements Workspace {
           unit.imports.some(([specifier, importer, target]) => this.resolver.resolve(specifier, importer) !== target));
 
       const stale = [...this.units.values()].filter(isStale).map((unit) => unit.file.path);
-      for (const path of new Set([...stale, ...changed.keys()])) {
-        if (!replaced.has(path)) replaced.set(path, this.units.get(path));
-        await this.compile(path);
-      }
+      const outdated = [...new Set([...stale, ...changed.keys()])];
+      for (const path of outdated) if (!replaced.has(path)) replaced.set(path, this.units.get(path));
+      await this.compile(outdated);
       changed.clear();
     }
     if (replaced.size || reopened.size || (paths && reconfigured) || !this.revision) {
@@ -140,26 +142,39 @@ export class Compilation implements Workspace {
       if (!now.has(path) && !changed.has(path)) changed.set(path, this.files.get(path)?.text ?? "");
   }
 
-  private async compile(path: string): Promise<void> {
-    const file = this.files.get(path);
-    const previous = this.units.get(path);
-    const isMember = this.files.members.has(path);
-    if (!file || !(isSqlFile(path) ? isMember : (isMember || previous) && mayHoldSql(file.text)))
-      return void this.units.delete(path);
-    const unit = await this.compileFile(file);
-    // A file that is half typed keeps its types until it parses again.
-    this.units.set(
-      path,
-      previous && !file.module
-        ? { ...unit, queries: previous.queries, fragments: previous.fragments, fragmentUses: previous.fragmentUses }
-        : unit,
-    );
+  private async compile(paths: readonly string[]): Promise<void> {
+    const files: SourceFile[] = [];
+    for (const path of paths) {
+      const file = this.files.get(path);
+      const isMember = this.files.members.has(path);
+      if (file && (isSqlFile(path) ? isMember : (isMember || this.units.has(path)) && mayHoldSql(file.text)))
+        files.push(file);
+      else this.units.delete(path);
+    }
+    for (let start = 0; start < files.length; start += BATCH_SIZE) {
+      for (const unit of await this.compileFiles(files.slice(start, start + BATCH_SIZE))) {
+        const { path, module } = unit.file;
+        const previous = this.units.get(path);
+        // A file that is half typed keeps its types until it parses again.
+        this.units.set(
+          path,
+          previous && !module
+            ? { ...unit, queries: previous.queries, fragments: previous.fragments, fragmentUses: previous.fragmentUses }
+            : unit,
+        );
+      }
+    }
   }
 
-  /** Compiles a file and keeps nothing. The compiler is loaded by the first file that may hold SQL. */
+  /** The compiler is loaded by the first file that may hold SQL. */
+  private async compileFiles(files: readonly SourceFile[]): Promise<Unit[]> {
+    const { compileModules } = await (compiler ??= import("./compile-module.ts"));
+    return compileModules(files, this);
+  }
+
+  /** Compiles a file and keeps nothing. */
   async compileFile(file: SourceFile): Promise<Unit> {
-    const { compileModule } = await (compiler ??= import("./compile-module.ts"));
-    return compileModule(file, this);
+    return (await this.compileFiles([file]))[0]!;
   }
 
   /** Compiles a file that a bundler has reached although the project does not include it. Its queries get no types. */

@@ -22,7 +22,7 @@ import { declarationPathOf } from "./generated-files.ts";
 import type { Resolver } from "./resolver.ts";
 import type { SourceFile } from "./source-file.ts";
 import type { SourceFiles } from "./source-files.ts";
-import { tracingOf } from "./tracing.ts";
+import { type Tracing, tracingOf } from "./tracing.ts";
 
 export interface NamedQuery extends NamedSignature {
   readonly at: Location;
@@ -105,8 +105,19 @@ function extrasOf(site: Site, composer: Composer): ExtraValue[] {
   );
 }
 
-export async function compileModule(file: SourceFile, workspace: Workspace): Promise<Unit> {
-  const [reads, words, used] = [new Set<string>(), new Set<string>(), new Set<string>()];
+/** A file in which sites have been found, and which is yet to be compiled. */
+interface Scanned {
+  readonly module: SourceModule;
+  readonly found: readonly Site[];
+  readonly tracing: Tracing;
+  readonly imports: ReadonlyMap<string, Unit["imports"][number]>;
+  /** Its unit with no sites. Tracing goes on adding to its `reads` and `words`. */
+  readonly empty: Unit;
+}
+
+/** Gives the finished unit for a file that has nothing of ours. */
+function scanModule(file: SourceFile, workspace: Workspace): Scanned | Unit {
+  const [reads, words] = [new Set<string>(), new Set<string>()];
   const imports = new Map<string, Unit["imports"][number]>();
   const empty: Unit = {
     file,
@@ -124,17 +135,23 @@ export async function compileModule(file: SourceFile, workspace: Workspace): Pro
     reads,
     imports: [],
     words,
-    used,
+    used: new Set(),
   };
   const module = file.parse();
   // A file that only seemed to hold SQL may be in a syntax that some other plugin reads.
   if (!("program" in module)) return { ...empty, diagnostics: file.text.includes(RUNTIME_PACKAGE) ? module : [] };
 
-  const { tracer, newTracer, mentioning } = tracingOf(module, workspace, { reads, words, imports });
-  const found = module.candidates.flatMap((node) => tracer.siteAt(node, module) ?? []);
-  if (!found.length) return { ...empty, imports: [...imports.values()] };
+  const tracing = tracingOf(module, workspace, { reads, words, imports });
+  const found = module.candidates.flatMap((node) => tracing.tracer.siteAt(node, module) ?? []);
+  return found.length ? { module, found, tracing, imports, empty } : { ...empty, imports: [...imports.values()] };
+}
 
-  const configured = await workspace.databases.databaseFor(file.path);
+async function compileSites(
+  { module, found, tracing: { tracer, newTracer, mentioning }, imports, empty }: Scanned,
+  configured: ConfiguredDatabase,
+  workspace: Workspace,
+): Promise<Unit> {
+  const { file, reads } = empty;
   const isSql = isSqlFile(file.path);
   if (isSql && configured.isMadeFrom(file.path)) return { ...empty, configured };
   const printer = isSql ? new TypePrinter(file.path) : workspace.printer;
@@ -148,6 +165,7 @@ export async function compileModule(file: SourceFile, workspace: Workspace): Pro
   const fragmentUses: FragmentUse[] = [];
   const unnamed: UnnamedFragment[] = [];
   const diagnostics: Diagnostic[] = [];
+  const used = new Set<string>();
   let declaration: Unit["declaration"];
 
   for (const site of found) {
@@ -207,5 +225,27 @@ export async function compileModule(file: SourceFile, workspace: Workspace): Pro
     diagnostics,
     imports: [...imports.values()],
     internalEntry: internalEntryFor(module, reads, workspace),
+    used,
   };
+}
+
+/**
+ * Compiles files side by side, so that each stage is done for all of them before the next. A stage's code and data then
+ * stay in the processor's caches, which is much quicker than taking one query at a time through the whole compiler.
+ */
+export async function compileModules(files: readonly SourceFile[], workspace: Workspace): Promise<Unit[]> {
+  const jobs: (() => Unit | Promise<Unit>)[] = [];
+  for (const scanned of files.map((file) => scanModule(file, workspace))) {
+    if ("found" in scanned) {
+      // This may open another package's database, which must not happen twice.
+      const configured = await workspace.databases.databaseFor(scanned.module.path);
+      jobs.push(() => compileSites(scanned, configured, workspace));
+    } else {
+      jobs.push(() => scanned);
+    }
+  }
+  const units = jobs.map(async (job) => job());
+  // A failure closes the engines, so it waits until no file is using them.
+  await Promise.allSettled(units);
+  return Promise.all(units);
 }

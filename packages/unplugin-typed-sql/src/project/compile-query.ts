@@ -67,15 +67,14 @@ export async function compileQuery(
     const code = descriptorCode(plan, keyed, database.dialect);
     // A list of columns from run time can repeat one, but renaming would not help it, so `descriptorCode` refuses it first.
     if (errors.length) return failedQuery(diagnostics);
-    const types = typesOf(
+    const { signature, fragmentUses, unnamed } = typesOf(
       plan,
       keyed.flatMap((statement) => statement.combinations),
       printer,
       composer.tracer,
       database.settings,
     );
-    const unnamed = ignored.has("unchecked-value") ? [] : types.unnamed;
-    return { ...types, code, unnamed, diagnostics };
+    return { code, signature, fragmentUses, unnamed: ignored.has("unchecked-value") ? [] : unnamed, diagnostics };
   } catch (error) {
     return failedQuery(diagnosticsOf(error));
   }
