@@ -152,7 +152,8 @@ class PostgresJsConnection extends PostgresConnection {
  * constructor, and fails each time. That adds half to the CPU time of a small query. Extending the class ends that form.
  */
 function letV8Optimize(query: object): void {
-  void class extends (query.constructor as new () => object) {};
+  // A bundler would drop a class that nothing is done with.
+  Object.freeze(class extends (query.constructor as new () => object) {});
 }
 
 /** Gives the way to reach the client, by what its version can do. */
