@@ -11,7 +11,6 @@ import {
   writeFileSync,
 } from "node:fs";
 import { join } from "node:path";
-import { PGlite } from "@electric-sql/pglite";
 import { beforeAll, describe, expect, test } from "vitest";
 import { loadScripts } from "../../packages/unplugin-typed-sql/lib/dialects/postgres/apply-schema.js";
 import { storedImages, storeImage } from "../../packages/unplugin-typed-sql/lib/dialects/postgres/images.js";
@@ -30,7 +29,6 @@ const imagesIn = (project) =>
     .filter((name) => name.endsWith(".image"))
     .map((name) => project.path(`${CACHE}/${name}`));
 
-const { create } = PGlite;
 let emptyImage: string;
 let emptyBytes: Buffer;
 
@@ -75,10 +73,6 @@ beforeAll(async () => {
   const [oldest] = imagesIn(project).toSorted((a, b) => statSync(a).mtimeMs - statSync(b).mtimeMs);
   [emptyImage, emptyBytes] = [oldest.split(/[\\/]/).at(-1)!, readFileSync(oldest)];
 }, 300_000);
-
-test("making a new database leaves PGlite as the application expects it", () => {
-  expect(PGlite.create).toBe(create);
-});
 
 test("only new migrations are applied, and all are once an earlier one has changed", async () => {
   const project = withCache();

@@ -1,4 +1,4 @@
-// Starts PGlite with as little time and memory as it allows, and keeps its databases in the cache.
+// Starts PGlite with as little time and memory as it allows, and copies its files.
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
@@ -8,7 +8,6 @@ import { digest } from "../../recording/answers.ts";
 import { cacheFolder } from "../../recording/cache.ts";
 import { copiesOf, importOptional } from "../optional-package.ts";
 import { skipOptimizing } from "../web-assembly.ts";
-import { createEmpty, createFrom, readFolder } from "./data-folder.ts";
 import { type Image, LARGEST_IMAGE, storedImages, storeImage } from "./images.ts";
 
 type Module = typeof import("@electric-sql/pglite");
@@ -55,13 +54,39 @@ async function tuning(module: Module, target: string): Promise<PGliteOptions> {
   };
 }
 
+/** A file system that starts with an image's files. It uses their bytes in place, which `loadDataDir` would copy often. */
+function holding({ MemoryFS }: Module, { folders, files }: Image): PGliteOptions["fs"] {
+  return new (class extends MemoryFS {
+    override async initialSyncFs(): Promise<void> {
+      const { FS } = this.pg!.Module;
+      for (const folder of folders) FS.mkdirTree(folder);
+      for (const [path, bytes] of files) FS.writeFile(path, bytes, { canOwn: true } as object);
+    }
+  })();
+}
+
 /** Writes the database as it is to the cache, unless it is too large. No transaction may be open. */
 export async function keepImage(db: PGlite, base: string, key: string, note?: unknown): Promise<void> {
   if (!cacheFolder(base)) return;
   const [, place] = await db.exec(`CHECKPOINT; SELECT pg_catalog.current_setting('data_directory') AS root, oid
     FROM pg_catalog.pg_database WHERE datname = pg_catalog.current_database()`);
-  const contents = readFolder(db, place!.rows[0] as { root: string; oid: number }, LARGEST_IMAGE);
-  if (contents) storeImage(base, { key, note, ...contents });
+  const { root, oid } = place!.rows[0] as { root: string; oid: number };
+  // The other databases are templates, which nothing opens.
+  const isNeeded = (folder: string, name: string): boolean =>
+    folder === `${root}/base` ? name === String(oid) : !/^(\.\.?|postmaster\.pid|pg_internal\.init)$/.test(name);
+  const { FS } = db.Module;
+  const folders = [root];
+  const paths: string[] = [];
+  let size = 0;
+  for (const folder of folders) {
+    for (const name of FS.readdir(folder).filter((each: string) => isNeeded(folder, each))) {
+      const stats = FS.stat(`${folder}/${name}`);
+      (FS.isDir(stats.mode) ? folders : paths).push(`${folder}/${name}`);
+      size += stats.size;
+    }
+  }
+  if (size > LARGEST_IMAGE) return;
+  storeImage(base, { key, note, folders, files: paths.map((path) => [path, FS.readFile(path)]) });
 }
 
 export function importPglite(base: string): Promise<Module> {
@@ -80,16 +105,16 @@ export async function startPglite(extensions: Extensions, base: string, keys: re
   const module = await importPglite(base);
   const { target = PGLITE, version = "" } = copiesOf(PGLITE, base)[0] ?? {};
   await skipOptimizing();
-  const options: PGliteOptions = { extensions, ...(TUNED.test(version) && (await tuning(module, target))) };
+  const options = { extensions, ...(TUNED.test(version) && (await tuning(module, target))) };
   // Making an empty database takes most of PGlite's start, so one is kept too.
   const empty = digest([version, SETTINGS]);
   const emptyWithLibraries = digest([empty, Object.keys(extensions).toSorted()]);
   for (const image of storedImages(base, [...keys, emptyWithLibraries, empty])) {
     const { key, note } = image;
-    const db = await createFrom(module, options, image).catch(() => undefined);
+    const db = await module.PGlite.create({ ...options, fs: holding(module, image) }).catch(() => undefined);
     if (db) return { module, db, restored: keys.includes(key) ? { key, note } : undefined };
   }
-  const db = await (options.startParams ? createEmpty(module, options) : module.PGlite.create(options));
+  const db = await module.PGlite.create(options);
   // An extension may have named its library in postgresql.conf, and the database then cannot start without it.
   const { rows } = await db.query("SELECT 1 WHERE current_setting('shared_preload_libraries') <> ''");
   await keepImage(db, base, rows.length ? emptyWithLibraries : empty);
