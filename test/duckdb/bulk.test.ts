@@ -18,6 +18,9 @@ const project = duckdbProject(
    export const restock = (rows, extra) => sql´
      WITH unused AS (SELECT #{extra}::INTEGER) INSERT INTO stock #{sql.values(rows)}
      ON CONFLICT (code) DO UPDATE SET amount = excluded.amount + #{extra} RETURNING code, amount´;
+   export const replace = (rows) => sql´INSERT OR REPLACE INTO stock #{sql.values(rows)}´;
+   export const raise = (rows, adds) => sql´INSERT INTO stock #{sql.values(rows)}
+     #{adds && sqlFragment´ON CONFLICT (code) DO UPDATE SET amount = stock.amount + excluded.amount´}´;
    export const stock = sql´SELECT code, amount FROM stock ORDER BY id´;`,
   { "schema.sql": schema },
 );
@@ -124,4 +127,15 @@ test("a failure in the second large batch undoes the first", async () => {
   const rows = Array.from({ length: 21_000 }, (_, n) => ({ n: n === 20_999 ? null : n }));
   await expect(db.run(queries.add(rows))).rejects.toMatchObject({ code: "not-null-violation" });
   expect(await db.all(queries.stored)).toEqual([]);
+});
+
+test.each([
+  ["DO UPDATE", (rows) => queries.restock(rows, 0), 2],
+  ["OR REPLACE", (rows) => queries.replace(rows), 2],
+  ["a sum, in a fragment", (rows) => queries.raise(rows, true), 3],
+])("an upsert applies a key that is repeated 600 rows later: %s", async (_, upsert, amount) => {
+  await db.exec("DELETE FROM stock");
+  const rows = Array.from({ length: 600 }, (_, index) => ({ code: `c${index}`, amount: 1 }));
+  await db.run(upsert([...rows, { code: "c0", amount: 2 }]));
+  expect(await db.all(queries.stock)).toContainEqual({ code: "c0", amount });
 });

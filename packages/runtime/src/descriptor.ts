@@ -36,8 +36,8 @@ export interface Limits {
   /** How many rows of `sql.values` are fastest in one statement. */
   readonly bulkRows?: number;
   readonly packRows?: PackRows;
-  /** The size of a large batch, which is tried first, and only sent if `packRows` can write it. */
-  readonly packedRows?: number;
+  /** The size of a large batch for this statement, given without its rows. One is only sent if `packRows` can write it. */
+  readonly largeRows?: (text: string) => number;
 }
 
 /**

@@ -40,8 +40,10 @@ export interface Bulk {
   otherParams: number;
   /** Rows that `sql.values` has yet to write; unset in a query without it. */
   left?: number;
-  /** Set once there is no large batch that the driver can pack. The rows that are left then go in small ones. */
-  small?: boolean;
+  /** Set in a pass that finds the text around the rows, and so writes none. */
+  skipsRows?: boolean;
+  /** The size of a large batch. It becomes 0 once one cannot be packed, and the rows that are left go in small ones. */
+  large?: number;
 }
 
 export type Part = string | ((out: Builder, holes: readonly unknown[]) => void);
@@ -105,7 +107,7 @@ export function dynamic({ dialect, parts, variants, keys, bulk: hasBulk }: Plan)
         args,
         numbered,
         variant,
-        encodes: !!variant && !textOnly,
+        encodes: !!variant && !textOnly && !bulk.skipsRows,
         key: "",
         facts: "",
         bulk,
@@ -121,6 +123,11 @@ export function dynamic({ dialect, parts, variants, keys, bulk: hasBulk }: Plan)
     }
     const statements: Statement[] = [];
     if (bulk.left === 0 && limits) return statements;
+    if (limits?.largeRows && bulk.left! > limits.bulkRows!) {
+      bulk.skipsRows = true;
+      bulk.large = limits.largeRows(pass(shape).text);
+      bulk.skipsRows = false;
+    }
     do {
       const { text, params } = pass(shape);
       if (limits && params.length > limits.maxParams)

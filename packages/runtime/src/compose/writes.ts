@@ -132,6 +132,7 @@ export function valuesPart(columns: readonly WritableColumn[], split: Split, noR
   return (out, [input]) => {
     const rows: readonly Fields[] = Array.isArray(input) ? input : [input];
     const { bulk } = out;
+    if (bulk.skipsRows) return;
     if (!out.variant) {
       checkKeys(rows, names, "sql.values");
       if (split !== "never") bulk.left = rows.length;
@@ -140,14 +141,18 @@ export function valuesPart(columns: readonly WritableColumn[], split: Split, noR
     } else if (split === "never") {
       writeRows(out, rows);
     } else {
-      const { maxParams = Infinity, bulkRows = Infinity, packedRows = 0 } = bulk.limits ?? {};
+      const { maxParams = Infinity, bulkRows = Infinity } = bulk.limits ?? {};
       const fitting = Math.max(1, Math.floor((maxParams - bulk.otherParams) / columns.length));
       const small = Math.min(bulk.left!, fitting, split === "freely" ? bulkRows : Infinity);
-      const large = Math.min(bulk.left!, packedRows);
+      const large = Math.min(bulk.left!, bulk.large ?? 0);
       const start = rows.length - bulk.left!;
-      bulk.small ||= large <= small || !writeRows(out, rows.slice(start, start + large), true);
-      if (bulk.small) writeRows(out, rows.slice(start, start + small));
-      bulk.left! -= bulk.small ? small : large;
+      if (large > small && writeRows(out, rows.slice(start, start + large), true)) {
+        bulk.left! -= large;
+      } else {
+        bulk.large = 0;
+        bulk.left! -= small;
+        writeRows(out, rows.slice(start, start + small));
+      }
     }
   };
 }

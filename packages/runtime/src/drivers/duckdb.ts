@@ -6,7 +6,7 @@ import type { Statement } from "../descriptor.ts";
 import { fail } from "../error.ts";
 import { type Bindable, bindParams } from "./duckdb/bind.ts";
 import { classifyDuckdb } from "./duckdb/errors.ts";
-import { packRows } from "./duckdb/pack-rows.ts";
+import { largeRows, packRows } from "./duckdb/pack-rows.ts";
 import { allRows, outcomeOf, readChunk, type Result } from "./duckdb/results.ts";
 
 interface Prepared extends Bindable {
@@ -145,7 +145,7 @@ export function connect<C extends Client>(client: C, options?: ConnectOptions): 
       maxParams: Infinity,
       bulkRows: 500,
       packRows,
-      packedRows: 20_000,
+      largeRows,
       single: true,
       flat: true,
       rowids: false,

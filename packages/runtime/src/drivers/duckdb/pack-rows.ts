@@ -13,6 +13,17 @@ const LONE_SURROGATE = /\p{Surrogate}/u;
 /** A decimal that DuckDB reads from text just as it would have been bound. */
 const PLAIN_DECIMAL = /^-?\d{1,19}(?:\.\d{1,18})?$/;
 
+/** An INSERT without its rows that has nothing more than a table and, perhaps, columns to return. */
+const PLAIN_INSERT = /^\s*INSERT\s+INTO\s+(?:[\w.]|"[^"]*")+\s*(?:\sRETURNING\s[\w\s,.*"]+)?$/i;
+
+/**
+ * Any other statement's result can depend on where its batches end. An upsert keeps one of the rows that repeat a key
+ * within a batch, and applies those of later batches on top of it.
+ */
+export function largeRows(text: string): number {
+  return PLAIN_INSERT.test(text) ? 20_000 : 0;
+}
+
 function areWhole(values: readonly unknown[], limit: number): boolean {
   return values.every(
     (value) => (Number.isSafeInteger(value) || typeof value === "bigint") && Math.abs(Number(value)) < limit,
