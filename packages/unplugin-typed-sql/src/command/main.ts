@@ -3,6 +3,7 @@ import { resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { diagnosticsOf, messageOf } from "../diagnostics/diagnostic.ts";
 import { formatDiagnostics } from "../diagnostics/format.ts";
+import { delayOptimizing } from "../dialects/v8-flags.ts";
 import { ownFile } from "../files/own-package.ts";
 import { didYouMean } from "../model/suggest.ts";
 import type { Command, Flags } from "./command.ts";
@@ -81,6 +82,7 @@ export async function main([name, ...args]: readonly string[]): Promise<number> 
   if (!existsSync(root)) return misuse(`the folder ${flags.root} does not exist`);
   const config = flags.config ? { config: resolve(flags.config as string) } : {};
   const vite = await readViteProject(root);
+  await delayOptimizing();
   try {
     const { options = {}, host = { root } } = vite ?? {};
     const given = { ...options, ...config, root: resolve(host.root, options.root ?? "") };

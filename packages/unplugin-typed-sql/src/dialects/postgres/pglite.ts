@@ -7,7 +7,7 @@ import type { Extensions, PGlite, PGliteOptions } from "@electric-sql/pglite";
 import { digest } from "../../recording/answers.ts";
 import { cacheFolder } from "../../recording/cache.ts";
 import { copiesOf, importOptional } from "../optional-package.ts";
-import { skipOptimizing } from "../web-assembly.ts";
+import { skipOptimizing } from "../v8-flags.ts";
 import { type Image, LARGEST_IMAGE, storedImages, storeImage } from "./images.ts";
 
 type Module = typeof import("@electric-sql/pglite");
