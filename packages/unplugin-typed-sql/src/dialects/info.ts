@@ -1,5 +1,4 @@
 import type { DialectName } from "../config/options.ts";
-import type { SchemaSource } from "../config/schema-source.ts";
 import type { MigrationTarget, TargetContext } from "../migrate/target.ts";
 import type { Lexicon } from "../model/lex.ts";
 
@@ -74,8 +73,8 @@ export interface MigrationSupport {
 export interface Needs {
   /** The entry of typed-sql-runtime for each driver's package. A project that has none of them gets the first. */
   readonly drivers: Readonly<Record<string, string>>;
-  /** What checks queries against such a schema. A name is followed by `@` and a version where only that one will do. */
-  toCheck(source: SchemaSource | undefined, base: string): readonly string[] | Promise<readonly string[]>;
+  /** What is needed to check queries, wherever the schema comes from. */
+  readonly checkers: readonly string[];
 }
 
 /**

@@ -5,6 +5,7 @@ import { diagnosticsOf, refuse } from "../diagnostics/diagnostic.ts";
 import { formatDiagnostics } from "../diagnostics/format.ts";
 import { DEFAULT_DIALECT, DIALECTS } from "../dialects/index.ts";
 import type { Needs } from "../dialects/info.ts";
+import { enginePackages } from "../dialects/postgres/packages.ts";
 import { packageRootOf, relativePath } from "../files/paths.ts";
 import { readText } from "../files/read-text.ts";
 import { declarationFileOf } from "../project/generated-files.ts";
@@ -110,11 +111,11 @@ function driverOf(draft: Draft, { drivers }: Needs, entries: readonly string[]):
   );
 }
 
-async function addPackages(
+function addPackages(
   draft: Draft,
   { dialect, source }: Omit<Database, "label">,
   sources: readonly string[],
-): Promise<Pick<Plan, "packages" | "checkers" | "entry">> {
+): Pick<Plan, "packages" | "checkers" | "entry"> {
   const info = dialect && DIALECTS[dialect];
   const entries = sources
     .flatMap((path) => entriesImportedBy(readText(path)))
@@ -122,7 +123,9 @@ async function addPackages(
   const driver = info && driverOf(draft, info.needs, entries);
   const types = draft.has("tsconfig.json") && `@types/${driver}` in RANGES ? [`@types/${driver}`] : [];
   const toRun = listPackages(draft, "dependencies", [RUNTIME_PACKAGE, ...(driver ? [driver] : [])]);
-  const checkers = listPackages(draft, "devDependencies", (await info?.needs.toCheck(source, draft.root)) ?? []);
+  // PostgreSQL alone has two engines. Its record cannot choose between them, as it must not import either.
+  const engine = dialect === "postgres" ? enginePackages(source, draft.root) : [];
+  const checkers = listPackages(draft, "devDependencies", [...(info?.needs.checkers ?? []), ...engine]);
   const toBuild = listPackages(draft, "devDependencies", [PLUGIN_PACKAGE, ...types]);
   return {
     packages: [...toRun, ...checkers, ...toBuild],
@@ -132,7 +135,7 @@ async function addPackages(
 }
 
 /** `root` has the package.json. The settings' `base` differs from it where Vite has a root of its own. */
-export async function planSetUp(root: string, settings: DatabaseSettings & Config): Promise<Plan> {
+export function planSetUp(root: string, settings: DatabaseSettings & Config): Plan {
   const draft = new Draft(root);
   const paths = surveyProject(root);
   const sources = paths.filter(isSourceFile);
@@ -140,7 +143,7 @@ export async function planSetUp(root: string, settings: DatabaseSettings & Confi
 
   if (isNew(draft, paths)) {
     const start = addStarter(draft);
-    const { packages, checkers } = await addPackages(draft, { dialect: DEFAULT_DIALECT }, []);
+    const { packages, checkers } = addPackages(draft, { dialect: DEFAULT_DIALECT }, []);
     const tools = listPackages(draft, "devDependencies", STARTER_TOOLS);
     return {
       draft,
@@ -162,6 +165,6 @@ export async function planSetUp(root: string, settings: DatabaseSettings & Confi
     draft,
     found: { tools: tools.join(", ") || "none", dialect: database.dialect ?? "unknown", schema: database.label },
     hasSchema: !!database.source,
-    ...(await addPackages(draft, database, sources)),
+    ...addPackages(draft, database, sources),
   };
 }

@@ -32,7 +32,7 @@ export const info: DialectInfo = {
       "@electric-sql/pglite": "pglite",
       "@types/bun": "bun-sql",
     },
-    toCheck: async (source, base) => (await import("./packages.ts")).packagesToCheck(source, base),
+    checkers: ["libpg-query"],
   },
   migrations: {
     drivers: ["pg", "postgres.js", "PGlite"],

@@ -35,7 +35,7 @@ export const info: DialectInfo = {
       wrangler: "d1",
       "@types/bun": "bun-sqlite",
     },
-    toCheck: () => ["better-sqlite3"],
+    checkers: ["better-sqlite3"],
   },
   migrations: {
     drivers: ["better-sqlite3", "node:sqlite", "bun:sqlite", "@libsql/client"],
