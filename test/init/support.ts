@@ -52,7 +52,7 @@ function lostFrom(before: string, after: string) {
   return wanted.slice(found);
 }
 
-export const planOf = async (project, settings = {}) =>
+export const planOf = (project, settings = {}) =>
   planSetUp(project.root, { base: project.root, mode: "development", ...settings });
 
 /** Plans and writes, and checks what holds for every project: text is only added, and a second run finds nothing to add. */

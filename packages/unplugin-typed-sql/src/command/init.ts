@@ -59,7 +59,7 @@ Options:
   flags: { yes: { type: "boolean", short: "y" }, "no-install": { type: "boolean" } },
   async run(flags, options, host) {
     const root = normalize(realpathSync(resolve((flags.root as string | undefined) ?? "")));
-    const { draft, found, packages, checkers, hasSchema, start, entry } = planSetUp(
+    const { draft, found, packages, checkers, hasSchema, start, entry } = await planSetUp(
       root,
       await commandSettings(flags, options, host),
     );

@@ -55,6 +55,8 @@ export interface Dialect {
   readonly allowsRepeatedAssignment?: boolean;
   readonly typeNames: TypeNames;
   quote(name: string): string;
+  /** The npm packages that `open` needs for such a schema. A name is followed by `@` and a version where only that one will do. */
+  packagesToCheck(source: SchemaSource | undefined, base: string): readonly string[];
   /**
    * Throws a DiagnosticError for a schema that cannot be read. It must leave the user's database as it was.
    * What it passes over in schema files, as changing no type, is added to `skipped`.

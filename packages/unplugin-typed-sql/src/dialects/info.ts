@@ -69,14 +69,6 @@ export interface MigrationSupport {
   targetOf(client: unknown, context: TargetContext): Promise<MigrationTarget | undefined>;
 }
 
-/** The npm packages that a project on a dialect needs. */
-export interface Needs {
-  /** The entry of typed-sql-runtime for each driver's package. A project that has none of them gets the first. */
-  readonly drivers: Readonly<Record<string, string>>;
-  /** What is needed to check queries, wherever the schema comes from. */
-  readonly checkers: readonly string[];
-}
-
 /**
  * All that the rest of the compiler knows of a dialect before it is loaded. Every record is imported by each build
  * and by `migrate`, so it must not import the dialect's parser or engine.
@@ -91,5 +83,6 @@ export interface DialectInfo {
   readonly storage: ServerStorage | FileStorage;
   readonly signs: Signs;
   readonly migrations: MigrationSupport;
-  readonly needs: Needs;
+  /** The entry of typed-sql-runtime for each driver's package. A project that has none of them gets the first. */
+  readonly drivers: Readonly<Record<string, string>>;
 }

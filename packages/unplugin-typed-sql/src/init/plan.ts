@@ -4,8 +4,8 @@ import type { SchemaSource } from "../config/schema-source.ts";
 import { diagnosticsOf, refuse } from "../diagnostics/diagnostic.ts";
 import { formatDiagnostics } from "../diagnostics/format.ts";
 import { DEFAULT_DIALECT, DIALECTS } from "../dialects/index.ts";
-import type { Needs } from "../dialects/info.ts";
-import { enginePackages } from "../dialects/postgres/packages.ts";
+import type { DialectInfo } from "../dialects/info.ts";
+import { loadDialect } from "../dialects/load.ts";
 import { packageRootOf, relativePath } from "../files/paths.ts";
 import { readText } from "../files/read-text.ts";
 import { declarationFileOf } from "../project/generated-files.ts";
@@ -99,7 +99,7 @@ function databaseOf(draft: Draft, paths: readonly string[], settings: DatabaseSe
 }
 
 /** The package of the driver that the code connects with, or else of one that the project has, or else the usual one. */
-function driverOf(draft: Draft, { drivers }: Needs, entries: readonly string[]): string | undefined {
+function driverOf(draft: Draft, { drivers }: DialectInfo, entries: readonly string[]): string | undefined {
   const manifest = manifestOf(draft);
   const names = Object.keys(drivers);
   if (entries.length) return names.find((name) => entries.includes(drivers[name]!) && name in RANGES);
@@ -111,31 +111,30 @@ function driverOf(draft: Draft, { drivers }: Needs, entries: readonly string[]):
   );
 }
 
-function addPackages(
+async function addPackages(
   draft: Draft,
   { dialect, source }: Omit<Database, "label">,
   sources: readonly string[],
-): Pick<Plan, "packages" | "checkers" | "entry"> {
+): Promise<Pick<Plan, "packages" | "checkers" | "entry">> {
   const info = dialect && DIALECTS[dialect];
   const entries = sources
     .flatMap((path) => entriesImportedBy(readText(path)))
     .filter((name) => info?.signs.entries.includes(name));
-  const driver = info && driverOf(draft, info.needs, entries);
+  const driver = info && driverOf(draft, info, entries);
   const types = draft.has("tsconfig.json") && `@types/${driver}` in RANGES ? [`@types/${driver}`] : [];
   const toRun = listPackages(draft, "dependencies", [RUNTIME_PACKAGE, ...(driver ? [driver] : [])]);
-  // PostgreSQL alone has two engines. Its record cannot choose between them, as it must not import either.
-  const engine = dialect === "postgres" ? enginePackages(source, draft.root) : [];
-  const checkers = listPackages(draft, "devDependencies", [...(info?.needs.checkers ?? []), ...engine]);
+  const toCheck = dialect ? (await loadDialect(dialect)).packagesToCheck(source, draft.root) : [];
+  const checkers = listPackages(draft, "devDependencies", toCheck);
   const toBuild = listPackages(draft, "devDependencies", [PLUGIN_PACKAGE, ...types]);
   return {
     packages: [...toRun, ...checkers, ...toBuild],
     checkers,
-    entry: entries.length ? undefined : driver && info.needs.drivers[driver],
+    entry: entries.length ? undefined : driver && info.drivers[driver],
   };
 }
 
 /** `root` has the package.json. The settings' `base` differs from it where Vite has a root of its own. */
-export function planSetUp(root: string, settings: DatabaseSettings & Config): Plan {
+export async function planSetUp(root: string, settings: DatabaseSettings & Config): Promise<Plan> {
   const draft = new Draft(root);
   const paths = surveyProject(root);
   const sources = paths.filter(isSourceFile);
@@ -143,7 +142,7 @@ export function planSetUp(root: string, settings: DatabaseSettings & Config): Pl
 
   if (isNew(draft, paths)) {
     const start = addStarter(draft);
-    const { packages, checkers } = addPackages(draft, { dialect: DEFAULT_DIALECT }, []);
+    const { packages, checkers } = await addPackages(draft, { dialect: DEFAULT_DIALECT }, []);
     const tools = listPackages(draft, "devDependencies", STARTER_TOOLS);
     return {
       draft,
@@ -165,6 +164,6 @@ export function planSetUp(root: string, settings: DatabaseSettings & Config): Pl
     draft,
     found: { tools: tools.join(", ") || "none", dialect: database.dialect ?? "unknown", schema: database.label },
     hasSchema: !!database.source,
-    ...addPackages(draft, database, sources),
+    ...(await addPackages(draft, database, sources)),
   };
 }

@@ -12,6 +12,7 @@ export const dialect: Dialect = {
   rules: RULES,
   numbered: true,
   quote,
+  packagesToCheck: () => ["@duckdb/node-api"],
   open: openEngine,
   openPlanner: async (...args) => (await import("./planner.ts")).openPlanner(...args),
   pull: async (...args) => (await import("./pull.ts")).pullSchema(...args),

@@ -28,7 +28,7 @@ export const info: DialectInfo = {
       "schemas, now() and added foreign keys",
     ],
   },
-  needs: { drivers: { "@duckdb/node-api": "duckdb" }, checkers: ["@duckdb/node-api"] },
+  drivers: { "@duckdb/node-api": "duckdb" },
   migrations: {
     drivers: ["@duckdb/node-api"],
     targetOf: async (client, context) => (await import("./migrate/clients.ts")).targetOf(client, context),

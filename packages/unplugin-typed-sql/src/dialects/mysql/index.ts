@@ -40,6 +40,7 @@ export const dialect: Dialect = {
   numbered: false,
   hasOtherParser: true,
   quote,
+  packagesToCheck: () => ["mysql2", "@guanmingchiu/sqlparser-ts"],
   open: openEngine,
   openPlanner: async (source, settings) => (await import("./planner.ts")).openPlanner(source, settings),
   pull: async (...args) => (await import("./pull.ts")).pullSchema(...args),

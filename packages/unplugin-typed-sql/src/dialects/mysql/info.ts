@@ -21,7 +21,7 @@ export const info: DialectInfo = {
     ],
     dumpHeading: /^-- (MySQL|MariaDB) dump\b/m,
   },
-  needs: { drivers: { mysql2: "mysql2" }, checkers: ["mysql2", "@guanmingchiu/sqlparser-ts"] },
+  drivers: { mysql2: "mysql2" },
   migrations: {
     drivers: ["mysql2"],
     targetOf: async (client, context) => (await import("./migrate/clients.ts")).targetOf(client, context),

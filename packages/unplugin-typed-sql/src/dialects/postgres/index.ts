@@ -2,6 +2,7 @@ import type { Dialect } from "../dialect.ts";
 import { binding, decoder, rowsBinding } from "./codecs.ts";
 import { openEngine } from "./engine.ts";
 import { LEXICON, quote } from "./lexicon.ts";
+import { packagesToCheck } from "./packages.ts";
 import { RULES } from "./rules.ts";
 import { chooseType, formatOf, TYPE_NAMES } from "./types.ts";
 import { adviseOnLiteral } from "./literal-only.ts";
@@ -12,6 +13,7 @@ export const dialect: Dialect = {
   rules: RULES,
   numbered: true,
   quote,
+  packagesToCheck,
   open: openEngine,
   openPlanner: async (source, settings) => (await import("./planner.ts")).openPlanner(source, settings),
   pull: async (...args) => (await import("./pull.ts")).pullSchema(...args),

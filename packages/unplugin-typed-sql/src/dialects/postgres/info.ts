@@ -24,15 +24,12 @@ export const info: DialectInfo = {
     schemaFolder: { path: /(^|\/)supabase\/(migrations|schemas)\//, what: "Supabase's folder" },
     platformFile: { path: /^supabase\/(.*\/)?config\.toml$/ },
   },
-  needs: {
-    drivers: {
-      pg: "pg",
-      postgres: "postgres",
-      "@neondatabase/serverless": "neon-http",
-      "@electric-sql/pglite": "pglite",
-      "@types/bun": "bun-sql",
-    },
-    checkers: ["libpg-query"],
+  drivers: {
+    pg: "pg",
+    postgres: "postgres",
+    "@neondatabase/serverless": "neon-http",
+    "@electric-sql/pglite": "pglite",
+    "@types/bun": "bun-sql",
   },
   migrations: {
     drivers: ["pg", "postgres.js", "PGlite"],

@@ -34,8 +34,7 @@ export function fittingPackages(extensions: readonly string[], base: string): st
   return [...keys.map((key) => `${PACKAGED[key]![0]}@${set[key]}`), ...(installed ? [] : [`${PGLITE}@${set.pglite}`])];
 }
 
-/** The packages that reach a PostgreSQL with this schema. A name is followed by `@` and a version where only that one will do. */
-export function enginePackages(source: SchemaSource | undefined, base: string): string[] {
+function engineFor(source: SchemaSource | undefined, base: string): string[] {
   if (source?.kind === "lock") return [];
   if (source?.kind === "url") return ["pg"];
   const { created, speltOut } = extensionsIn(source?.kind === "scripts" ? source.scripts : [], () => true);
@@ -47,4 +46,8 @@ export function enginePackages(source: SchemaSource | undefined, base: string): 
   // The application may run on its PGlite, so whether to replace it is for the user to say. The build's error asks.
   if (installed && needsOwnPglite) return [PGLITE];
   return installed ? [...fitting, `${PGLITE}@${installed}`] : fitting;
+}
+
+export function packagesToCheck(source: SchemaSource | undefined, base: string): string[] {
+  return ["libpg-query", ...engineFor(source, base)];
 }

@@ -37,6 +37,7 @@ export const dialect: Dialect = {
   numbered: false,
   hasOtherParser: true,
   quote,
+  packagesToCheck: () => ["better-sqlite3"],
   open: openEngine,
   openPlanner: async (...args) => (await import("./planner.ts")).openPlanner(...args),
   pull: async (...args) => (await import("./pull.ts")).pullSchema(...args),

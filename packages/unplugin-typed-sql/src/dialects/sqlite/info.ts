@@ -27,15 +27,12 @@ export const info: DialectInfo = {
       what: "the D1 database",
     },
   },
-  needs: {
-    drivers: {
-      "better-sqlite3": "better-sqlite3",
-      "@libsql/client": "libsql",
-      "@sqlite.org/sqlite-wasm": "sqlite-wasm",
-      wrangler: "d1",
-      "@types/bun": "bun-sqlite",
-    },
-    checkers: ["better-sqlite3"],
+  drivers: {
+    "better-sqlite3": "better-sqlite3",
+    "@libsql/client": "libsql",
+    "@sqlite.org/sqlite-wasm": "sqlite-wasm",
+    wrangler: "d1",
+    "@types/bun": "bun-sqlite",
   },
   migrations: {
     drivers: ["better-sqlite3", "node:sqlite", "bun:sqlite", "@libsql/client"],
