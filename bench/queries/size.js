@@ -1,4 +1,4 @@
-// The README's query, with a date in its rows.
+// A query as an application might have it: a fragment, a join, a list, an optional filter and a date.
 import { sql, sqlFragment } from "typed-sql-runtime";
 
 const bookColumns = sqlFragment`b.id, b.title, b.added, a.name AS author`;
