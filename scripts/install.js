@@ -3,14 +3,14 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { npm, npmOrExit } from "./npm.js";
+import { run, runOrExit } from "./shell.js";
 import { ensureSqliteAddon } from "./sqlite-addon.js";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 const tools = join(root, "test/tools");
 
 function install(folder, command = "ci") {
-  if (!npm("ls --depth=0", folder, "ignore")) npmOrExit(command, folder);
+  if (!run("npm ls --depth=0", folder, "ignore")) runOrExit(`npm ${command}`, folder);
 }
 
 install(root);

@@ -3,7 +3,7 @@
 import { mkdirSync } from "node:fs";
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { npmOrExit } from "./npm.js";
+import { runOrExit } from "./shell.js";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 const args = process.argv.slice(2);
@@ -16,9 +16,9 @@ const destination = resolve(process.env.INIT_CWD ?? ".", args[0] ?? ".");
 mkdirSync(destination, { recursive: true });
 
 // Unlike `npm ci`, this leaves other installed packages alone. It too takes its versions from the lock file.
-npmOrExit("install -w scripts --include=dev --no-save --ignore-scripts --no-audit --no-fund", root);
-npmOrExit("run --silent build -- --no-check", root);
+runOrExit("npm install -w scripts --include=dev --no-save --ignore-scripts --no-audit --no-fund", root);
+runOrExit("npm run --silent build -- --no-check", root);
 
 // A setting in the environment needs no quoting for the shell.
 process.env.npm_config_pack_destination = destination;
-npmOrExit("pack -w typed-sql-runtime -w unplugin-typed-sql --ignore-scripts --loglevel=warn", root);
+runOrExit("npm pack -w typed-sql-runtime -w unplugin-typed-sql --ignore-scripts --loglevel=warn", root);

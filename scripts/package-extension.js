@@ -1,23 +1,15 @@
 // Builds the VS Code extension into editors/vscode/typed-sql.vsix. Its tools are large, so they are installed apart.
-import { spawnSync } from "node:child_process";
 import { copyFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { run, runOrExit } from "./shell.js";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 const folder = join(root, "editors/vscode");
 
-function run(command, cwd = folder, stdio = "inherit") {
-  return spawnSync(command, { cwd, stdio, shell: true }).status === 0;
-}
-
-function must(command, cwd) {
-  if (!run(command, cwd)) process.exit(1);
-}
-
-must("node scripts/install.js", root);
-if (!run("npm ls --depth=0", folder, "ignore")) must("npm ci --ignore-scripts");
-must("npx tsc -p editors/vscode", root);
+runOrExit("node scripts/install.js", root);
+if (!run("npm ls --depth=0", folder, "ignore")) runOrExit("npm ci --ignore-scripts", folder);
+runOrExit("npx tsc -p editors/vscode", root);
 const { build } = await import("esbuild");
 await build({
   entryPoints: [join(folder, "src/extension.ts")],
@@ -29,4 +21,4 @@ await build({
   target: "node20",
 });
 copyFileSync(join(root, "LICENSE"), join(folder, "LICENSE"));
-must("npx vsce package --no-dependencies --allow-missing-repository --out typed-sql.vsix");
+runOrExit("npx vsce package --no-dependencies --allow-missing-repository --out typed-sql.vsix", folder);

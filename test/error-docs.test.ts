@@ -1,12 +1,9 @@
 // Runs each example of docs/errors.md twice: with its `-` lines, to get the error, and with its `+` lines, to get none.
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import Database from "better-sqlite3";
 import { describe, expect, test } from "vitest";
 import { LINT_CODES } from "../packages/unplugin-typed-sql/lib/model/problem.js";
-import { CLI, REPO, run, TestProject } from "./support/project.ts";
-
-const read = (path: string) => readFileSync(join(REPO, path), "utf8");
+import { readPage as read } from "./support/markdown.ts";
+import { CLI, run, TestProject } from "./support/project.ts";
 
 /** The members of a union of strings in the source. */
 function membersOf(type: string, path: string) {

@@ -1,11 +1,12 @@
 // `npm run pack` and an install from git build with no type check, and the first has few packages installed.
 // A package missing from scripts/package.json could then turn a declared type into `any`, with no error.
 import { createHash } from "node:crypto";
-import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
+import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, expect, test } from "vitest";
 import { REPO, run } from "../support/project.ts";
+import { copyWorkTree } from "../support/work-tree.ts";
 
 const scratch = mkdtempSync(join(tmpdir(), "typed-sql-quick-"));
 afterAll(() => rmSync(scratch, { recursive: true, force: true }));
@@ -25,9 +26,7 @@ function digestsOf(folder: string) {
 
 test("in a fresh clone, npm run pack installs no engine and builds what the full build does", async () => {
   const clone = join(scratch, "clone");
-  const { stdout } = await run("git", ["ls-files", "-z", "--cached", "--others", "--exclude-standard"], { cwd: REPO });
-  for (const name of stdout.split("\0").filter((each) => each && existsSync(join(REPO, each))))
-    cpSync(join(REPO, name), join(clone, name));
+  copyWorkTree(clone);
 
   const { code, output } = await run("npm", ["run", "pack", "--prefer-offline", "--", "../my app"], { cwd: clone });
   expect(code, output).toBe(0);

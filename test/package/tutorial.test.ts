@@ -8,6 +8,7 @@ import { blocksOf, readPage } from "../support/markdown.ts";
 import { hasNewerNode, NEWER_NODE } from "../support/needs.ts";
 import { hasPostgres, scratchDatabase } from "../support/postgres.ts";
 import { REPO, run } from "../support/project.ts";
+import { copyWorkTree } from "../support/work-tree.ts";
 
 const MINUTES = 60_000;
 const home = outside();
@@ -87,27 +88,14 @@ const [tarballs, listing, fromGit] = blocksOf(readme["Try it"]);
 
 beforeAll(() => {
   // The work tree, with what is not yet committed, becomes a repository of its own.
-  const git = (cwd: string, ...args: string[]) => {
-    const { status, stdout, stderr } = spawnSync("git", args, { cwd, encoding: "utf8" });
+  const git = (...args: string[]) => {
+    const { status, stderr } = spawnSync("git", args, { cwd: clone, encoding: "utf8" });
     expect(status, stderr).toBe(0);
-    return stdout;
   };
-  for (const name of git(REPO, "ls-files", "-z", "--cached", "--others", "--exclude-standard").split("\0"))
-    if (name && existsSync(join(REPO, name))) cpSync(join(REPO, name), join(clone, name));
-  git(clone, "init", "--quiet");
-  git(clone, "add", "--all");
-  git(
-    clone,
-    "-c",
-    "user.name=test",
-    "-c",
-    "user.email=",
-    "-c",
-    "commit.gpgsign=false",
-    "commit",
-    "--quiet",
-    "--message=test",
-  );
+  copyWorkTree(clone);
+  git("init", "--quiet");
+  git("add", "--all");
+  git("-c", "user.name=test", "-c", "user.email=", "-c", "commit.gpgsign=false", "commit", "--quiet", "--message=test");
   mkdirSync(join(home, "bin"));
   // On Node.js 20, better-sqlite3 must be compiled wherever its binary cannot be downloaded, which takes minutes.
   if (NEWER_NODE) symlinkSync(NEWER_NODE, join(home, "bin/node"));

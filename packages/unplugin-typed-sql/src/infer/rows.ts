@@ -39,6 +39,7 @@ export function sourceOf(
   return { columns, star: undefined, guards: [], renamed: !!renamed?.length, ...source };
 }
 
+// Optional members are written out here and in `sideBySide`, as V8 is quicker on objects that have the same keys.
 export function rowsOf(source: Source): Rows {
   return { sources: [source], columns: source.columns, facts: NO_FACTS, neverEmpty: undefined };
 }

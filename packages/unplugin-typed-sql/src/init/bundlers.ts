@@ -13,6 +13,7 @@ import {
   exportOf,
   type Import,
   importLine,
+  listMember,
   memberOf,
   namesEntry,
   parseConfig,
@@ -41,13 +42,12 @@ function plugin(
   keys = ["plugins"],
   configOf: (module: SourceModule) => t.Node | undefined = exportOf,
 ): Bundler {
-  const value = keys.slice(1).reduceRight((text, key) => `{ ${key}: ${text} }`, "[typedSql()]");
   return {
     title,
     tool: title.toLowerCase(),
     entry,
     imports: { entry, name: "typedSql", isDefault: true },
-    line: `${keys[0]}: ${value}`,
+    line: listMember(keys, "typedSql()"),
     add: (module) => addToConfigList(module, configOf(module), keys, "typedSql()"),
   };
 }
@@ -122,7 +122,7 @@ function editConfig(draft: Draft, bundler: Bundler, name: string): void {
   const parse = (text: string | undefined): SourceModule | undefined =>
     text === undefined ? undefined : parseConfig(draft.pathOf(name), text);
   const before = parse(draft.read(name));
-  if (before && namesEntry(before, [bundler.entry])) return;
+  if (before && namesEntry(before, bundler.entry)) return;
   const isEdited = draft.edit(name, (text) => {
     const module = parse(text);
     const added = parse(module && bundler.add(module));

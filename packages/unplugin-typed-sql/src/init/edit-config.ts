@@ -1,10 +1,11 @@
 // Edits a tool's config file, which is a program. Each edit gives nothing where the file does not plainly show its effect.
 import type * as t from "@babel/types";
 import { DiagnosticError } from "../diagnostics/diagnostic.ts";
+import { lineEndOf } from "../files/line-end.ts";
 import { findBinding } from "../scan/bindings.ts";
 import { readModule, type SourceModule, sourceOf } from "../scan/module.ts";
 import { forEachChild, isFunction, isMember, parentOf, propertyName, staticName, unwrap } from "../scan/syntax.ts";
-import { insertAt, insertFirst, lineEndOf } from "./insert.ts";
+import { insertAt, insertFirst } from "./insert.ts";
 
 /** One import from the plugin's package. */
 export interface Import {
@@ -37,10 +38,10 @@ function only<T>(items: readonly T[]): T | undefined {
   return items.length === 1 ? items[0] : undefined;
 }
 
-/** Whether the code, and not just a comment, names one of these entries of the plugin's package. */
-export function namesEntry(module: SourceModule, entries: readonly string[]): boolean {
-  return findAll(module.program, (node) => node.type === "StringLiteral").some(({ value }) =>
-    entries.some((entry) => value === `unplugin-typed-sql/${entry}` || value === `typed-sql/${entry}`),
+/** Whether the code, and not just a comment, names this entry of the plugin's package. */
+export function namesEntry(module: SourceModule, entry: string): boolean {
+  return findAll(module.program, (node) => node.type === "StringLiteral").some(
+    ({ value }) => value === `unplugin-typed-sql/${entry}` || value === `typed-sql/${entry}`,
   );
 }
 
@@ -96,6 +97,11 @@ export function memberOf(module: SourceModule, config: t.Node | undefined, key: 
   return member?.type === "ObjectProperty" ? member.value : undefined;
 }
 
+/** A member that has a list of one item at `keys`, as in `vite: { plugins: [item] }`. */
+export function listMember([key, ...inner]: readonly string[], item: string): string {
+  return `${key}: ${inner.length ? `{ ${listMember(inner, item)} }` : `[${item}]`}`;
+}
+
 /** Puts `item` first in the list at `keys`, which is made if there is none. */
 export function addToConfigList(
   module: SourceModule,
@@ -118,10 +124,7 @@ export function addToConfigList(
   if (node?.type !== "ObjectExpression") return undefined;
   // A spread or a computed key may be the member, and the last one wins.
   const member = node.properties.findLast((each) => [key, undefined].includes(keyOf(each)));
-  if (!member) {
-    const value = inner.reduceRight((text, name) => `{ ${name}: ${text} }`, `[${item}]`);
-    return insertFirst(module.text, node.start!, !node.properties.length, `${key}: ${value}`);
-  }
+  if (!member) return insertFirst(module.text, node.start!, !node.properties.length, listMember(keys, item));
   const isPlain = member.type === "ObjectProperty" && keyOf(member) === key;
   return isPlain ? addToConfigList(module, member.value, inner, item) : undefined;
 }

@@ -1,6 +1,7 @@
 // Edits JSON that may have comments.
+import { lineEndOf } from "../files/line-end.ts";
 import { onDemand } from "../files/own-package.ts";
-import { insertFirst, lineEndOf } from "./insert.ts";
+import { insertFirst } from "./insert.ts";
 
 const jsonc = onDemand<typeof import("jsonc-parser")>("jsonc-parser");
 

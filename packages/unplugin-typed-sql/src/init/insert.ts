@@ -1,8 +1,5 @@
 // Adds text to a user's file, in that file's own layout.
-
-export function lineEndOf(text: string): string {
-  return text.includes("\r\n") ? "\r\n" : "\n";
-}
+import { lineEndOf } from "../files/line-end.ts";
 
 export function insertAt(text: string, offset: number, added: string): string {
   return text.slice(0, offset) + added + text.slice(offset);

@@ -1,8 +1,8 @@
 // The set-up for tools that take no plugin: they load the compiler first, or are given the copy that `typed-sql compile` makes.
+import { lineEndOf } from "../files/line-end.ts";
 import { onDemand } from "../files/own-package.ts";
 import type { Draft } from "./draft.ts";
 import { parseObject, setMember } from "./edit-json.ts";
-import { lineEndOf } from "./insert.ts";
 import { listedIn, manifestOf, setInManifest } from "./manifest.ts";
 
 const getTsconfig = onDemand<typeof import("get-tsconfig")>("get-tsconfig");

@@ -1,5 +1,6 @@
 import { distance } from "fastest-levenshtein";
 import type { Diagnostic, Location } from "../diagnostics/diagnostic.ts";
+import { lineEndOf } from "../files/line-end.ts";
 import { isWord, nameOf, type Token } from "../model/lex.ts";
 import { LINT_CODES } from "../model/problem.ts";
 import type { Edit, Span } from "../model/span.ts";
@@ -139,7 +140,7 @@ function silencing(code: string, { site }: OpenTemplate): Edit {
   const { start } = textSpans(site)[0]!;
   const { path, text } = site.module;
   const [space] = /^\s*/.exec(text.slice(start))!;
-  const newline = text.includes("\r\n") ? "\r\n" : "\n";
+  const newline = lineEndOf(text);
   const isOnOwnLine = space.includes("\n") || isSqlFile(path);
   const comment = isOnOwnLine
     ? `-- typed-sql-ignore ${code}${newline}${space.slice(space.lastIndexOf("\n") + 1)}`

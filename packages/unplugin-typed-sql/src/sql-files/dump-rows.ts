@@ -2,6 +2,7 @@
 import { closeSync, openSync, readSync } from "node:fs";
 import { basename } from "node:path";
 import { refuse } from "../diagnostics/diagnostic.ts";
+import { lineEndOf } from "../files/line-end.ts";
 import { Progress } from "../files/progress.ts";
 import type { Lexicon } from "../model/lex.ts";
 import type { Span } from "../model/span.ts";
@@ -133,7 +134,7 @@ export function withoutRows(path: string, size: number, lexicon: Lexicon): Buffe
     const spans = findRows(scanner, lexicon);
     if (spans.reduce((kept, { start, end }) => kept - (end - start) * width, size) > MAX_KEPT)
       tooLarge(path, "has, apart from its rows,", MAX_KEPT);
-    const lineEnd = text(0, PIECE).includes("\r\n") ? "\r\n" : "\n";
+    const lineEnd = lineEndOf(text(0, PIECE));
     const parts: Buffer[] = [];
     let kept = 0;
     for (const { start, end } of spans) {
